@@ -1,0 +1,1 @@
+"""Certified imaging schedules for fleets of agile Earth-observation satellites."""

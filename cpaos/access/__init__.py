@@ -1,0 +1,1 @@
+"""Orbits, the Sun, look angles and windows."""

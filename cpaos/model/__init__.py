@@ -1,0 +1,1 @@
+"""Satellites, tasks, scenarios, schedules and errors. Knows no solver and no file."""

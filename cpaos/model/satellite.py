@@ -1,0 +1,131 @@
+"""A satellite and what limits it."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cpaos.model.base import Frozen, Id, Instant, NonNegative, Positive
+from cpaos.model.orbit import Orbit
+
+PointingLimit = Annotated[float, Field(ge=0, le=90)]
+
+
+class Sensor(Frozen):
+    """The instrument, and how it images."""
+
+    mode: Literal["strip", "track"] = "strip"
+    """A strip holds one attitude and may sweep several tasks; a track follows one task."""
+    type: Id = "visible"
+    field_of_view_deg: Annotated[float, Field(ge=0, le=180)] | None = None
+    """The width of a strip. Tracks do not need it."""
+    min_sun_elevation_deg: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Without it the sensor images by day and night."""
+
+    @model_validator(mode="after")
+    def _strip_has_width(self) -> Self:
+        if self.mode == "strip" and self.field_of_view_deg is None:
+            raise ValueError("a strip sensor needs field_of_view_deg")
+        return self
+
+
+class Pointing(Frozen):
+    """How far from nadir the sensor may look. Each limit is optional."""
+
+    max_roll_deg: PointingLimit | None = None
+    max_pitch_deg: PointingLimit | None = None
+    max_off_nadir_deg: PointingLimit | None = None
+
+
+class Slew(Frozen):
+    """How long it takes to turn from one attitude to the next."""
+
+    model: Literal["axis-sum", "eigenaxis", "table"] = "axis-sum"
+    rate_deg_s: Positive | None = None
+    accel_deg_s2: Positive | None = None
+    """Without it the full rate is reached at once."""
+    settle_s: NonNegative = 0
+    angle_deg: tuple[NonNegative, ...] | None = None
+    """For `table`: rising angles."""
+    time_s: tuple[NonNegative, ...] | None = None
+    """For `table`: the time for each angle, settling included."""
+
+    @model_validator(mode="after")
+    def _has_what_its_model_needs(self) -> Self:
+        if self.model != "table":
+            if self.rate_deg_s is None:
+                raise ValueError(f"the {self.model} slew needs rate_deg_s")
+        elif not self.angle_deg or not self.time_s or len(self.angle_deg) != len(self.time_s):
+            raise ValueError("the table slew needs angle_deg and time_s, of the same length")
+        elif any(a >= b for a, b in pairwise(self.angle_deg)) or any(a > b for a, b in pairwise(self.time_s)):
+            raise ValueError("angle_deg must rise, and time_s must not fall")
+        return self
+
+
+class Memory(Frozen):
+    """The storage that each orbit may fill."""
+
+    per_orbit: NonNegative
+    per_imaging_s: NonNegative = 1
+
+
+class Energy(Frozen):
+    """The energy that each orbit may spend."""
+
+    per_orbit: NonNegative
+    per_imaging_s: NonNegative = 1
+    per_slew_deg: NonNegative = 0
+
+
+class Battery(Frozen):
+    """A charge that is carried through the plan, and must never fall below zero."""
+
+    capacity_wh: NonNegative
+    initial_wh: NonNegative
+    idle_w: NonNegative
+    imaging_w: NonNegative
+    slew_w: NonNegative
+    charge_w: NonNegative
+    """Gained outside the Earth's shadow."""
+
+    @model_validator(mode="after")
+    def _starts_within_capacity(self) -> Self:
+        if self.initial_wh > self.capacity_wh:
+            raise ValueError("initial_wh is above capacity_wh")
+        return self
+
+
+class Outage(Frozen):
+    """A span in which the satellite cannot image."""
+
+    start: Instant
+    end: Instant
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.end <= self.start:
+            raise ValueError("end must be after start")
+        return self
+
+
+class Satellite(Frozen):
+    """One member of the fleet."""
+
+    id: Id
+    orbit: Orbit | None = None
+    orbit_starts_s: tuple[NonNegative, ...] | None = None
+    """When each orbit begins, from 0. Replaces the ascending nodes."""
+    sensor: Sensor
+    pointing: Pointing = Pointing()
+    slew: Slew
+    memory: Memory | None = None
+    energy: Energy | None = None
+    battery: Battery | None = None
+    outages: tuple[Outage, ...] = ()
+
+    @model_validator(mode="after")
+    def _orbit_starts_rise_from_zero(self) -> Self:
+        starts_s = self.orbit_starts_s
+        if starts_s is not None and (starts_s[:1] != (0,) or any(a >= b for a, b in pairwise(starts_s))):
+            raise ValueError("orbit_starts_s must begin with 0 and rise")
+        return self

@@ -1,0 +1,1 @@
+"""Solve, explain, replan and repair: the layers below, put together."""

@@ -1,0 +1,1 @@
+"""The verifier, the exact solver and upper bounds."""

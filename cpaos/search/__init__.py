@@ -1,0 +1,1 @@
+"""Heuristics: the paper's population methods, and the improving search."""
