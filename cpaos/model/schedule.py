@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from cpaos.model.base import Frozen
 from cpaos.model.scenario import Scenario
 
@@ -66,7 +68,7 @@ class Schedule(Frozen):
     """No valid schedule of the scenario earns more."""
     runtime_s: float = 0
     """Search and bounds: the time that a time limit covers."""
-    other_times_s: dict[str, float] = {}
+    other_times_s: dict[str, float] = Field(default_factory=dict)
     """The time outside the limit, such as compiling, windows and the certificate."""
     evaluations: int | None = None
     """How many individuals a population method decoded."""
