@@ -1,8 +1,8 @@
 """The three ways to state an orbit."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from cpaos.model.base import Frozen, Instant, Positive
 
@@ -51,3 +51,7 @@ class Orbit(Frozen):
         if sum(source is not None for source in (self.tle, self.omm, self.elements)) != 1:
             raise ValueError("give exactly one of tle, omm and elements")
         return self
+
+    @model_serializer(mode="wrap")
+    def _without_unused_sources(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in serialize(self).items() if value is not None}

@@ -129,3 +129,14 @@ class Satellite(Frozen):
         if starts_s is not None and (starts_s[:1] != (0,) or any(a >= b for a, b in pairwise(starts_s))):
             raise ValueError("orbit_starts_s must begin with 0 and rise")
         return self
+
+
+PAPER_SATELLITE = Satellite(
+    id="SAT",
+    sensor=Sensor(mode="strip", field_of_view_deg=10, min_sun_elevation_deg=10),
+    pointing=Pointing(max_roll_deg=45, max_pitch_deg=45),
+    slew=Slew(model="axis-sum", rate_deg_s=5),
+    memory=Memory(per_orbit=2400, per_imaging_s=1),
+    energy=Energy(per_orbit=2400, per_imaging_s=1, per_slew_deg=1),
+)
+"""The strip satellite of the ISCA-MR paper, without an orbit."""

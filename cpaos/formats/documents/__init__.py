@@ -1,0 +1,1 @@
+"""Our own files: scenarios, schedules and `fleet.toml`."""
