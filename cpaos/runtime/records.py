@@ -1,0 +1,44 @@
+"""Tables of records with named, typed fields, for Python and compiled code alike."""
+
+from typing import Annotated, Any, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+Row = TypeVar("Row")
+_FIELD_TYPES = {int: np.int32, float: np.float64, bool: np.bool_}
+
+
+class Table(Protocol[Row]):
+    """A numpy record array: `table[3].start_s` is one field of one row, `table["start_s"]` a whole column."""
+
+    @overload
+    def __getitem__(self, key: int, /) -> Row: ...
+    @overload
+    def __getitem__(self, key: str, /) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, key: slice | NDArray[Any], /) -> "Table[Row]": ...
+    def __setitem__(self, key: int | str | slice | NDArray[Any], value: "Row | Any", /) -> None: ...
+    def __len__(self) -> int: ...
+    def copy(self) -> "Table[Row]": ...
+
+
+def new_table(row_type: type[Row], length: int) -> Table[Row]:
+    """Zeroed rows with the fields that `row_type` annotates. `Annotated[Floats, n]` is a field of n numbers."""
+    hints = get_type_hints(row_type, include_extras=True)
+    fields = [
+        (name, np.float64, get_args(hint)[1:]) if get_origin(hint) is Annotated else (name, _FIELD_TYPES[hint], ())
+        for name, hint in hints.items()
+    ]
+    return cast(Table[Row], np.zeros(length, np.dtype((np.record, np.dtype(fields, align=True)))))
+
+
+def joined(row_type: type[Row], tables: list[Table[Row]]) -> Table[Row]:
+    """The tables end to end. Empties the list as it goes, so that a large whole is never held twice."""
+    whole = new_table(row_type, sum(len(table) for table in tables))
+    end = len(whole)
+    while tables:
+        table = tables.pop()
+        whole[end - len(table) : end] = table
+        end -= len(table)
+    return whole
