@@ -1,0 +1,85 @@
+"""What a schedule asks of each satellite, by the verifier's own sums. Needs no CP-SAT, and gives no verdict."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpaos.model.satellite import Satellite
+from cpaos.model.scenario import Scenario
+from cpaos.model.schedule import Schedule
+from cpaos.proof.verifier.battery import BatteryCurve, battery_curve
+from cpaos.proof.verifier.budgets import budgets_of
+from cpaos.proof.verifier.flight import Flight
+from cpaos.proof.verifier.shares import Share, split
+from cpaos.proof.verifier.slews import Slews
+from cpaos.proof.verifier.verdict import Rule
+
+
+@dataclass(frozen=True)
+class ActionUsage:
+    """An action and the slew just before it."""
+
+    index: int
+    """In the schedule's actions."""
+    orbit: int
+    start_s: float
+    end_s: float
+    slew_deg: float
+    """From the satellite's previous action, in whichever orbit, or from nadir for its first."""
+    slew_s: float
+
+
+@dataclass(frozen=True)
+class OrbitUsage:
+    """What the actions that start in an orbit spend. A budget that the satellite lacks is None."""
+
+    orbit: int
+    start_s: float
+    end_s: float
+    actions: tuple[int, ...]
+    """Indices in the schedule's actions, in the order flown."""
+    imaging_s: float
+    memory_used: float | None
+    energy_used: float | None
+
+
+@dataclass(frozen=True)
+class SatelliteUsage:
+    """One satellite's actions in the order flown, all its orbits in the plan, and its battery if it has one."""
+
+    satellite: Satellite
+    actions: tuple[ActionUsage, ...]
+    orbits: tuple[OrbitUsage, ...]
+    battery: BatteryCurve | None
+
+
+def usage(schedule: Schedule, scenario: Scenario | None = None) -> dict[str, SatelliteUsage]:
+    """By satellite id, in the scenario's order. Actions outside the plan, or with unknown names, are left out."""
+    shares, _ = split(schedule, schedule.scenario if scenario is None else scenario)
+    return {share.satellite.id: satellite_usage(share) for share in shares}
+
+
+def satellite_usage(share: Share) -> SatelliteUsage:
+    """The usage of one satellite."""
+    flight = Flight(share)
+    slews = Slews(flight)
+    columns = flight.orbit, flight.start_s, flight.end_s, slews.angle_deg, slews.time_s
+    actions = tuple(map(ActionUsage, flight.indices, *(column.tolist() for column in columns)))
+    battery = share.satellite.battery
+    curve = None if battery is None else battery_curve(flight, slews, battery)
+    return SatelliteUsage(share.satellite, actions, _orbits(flight, slews), curve)
+
+
+def _orbits(flight: Flight, slews: Slews) -> tuple[OrbitUsage, ...]:
+    horizon_s, budgets = flight.scenario.horizon_s, budgets_of(flight, slews)
+    starts_s: list[float] = flight.orbit_starts_s[flight.orbit_starts_s < horizon_s].tolist()
+    orbits = []
+    for orbit, (start_s, end_s) in enumerate(zip(starts_s, [*starts_s[1:], horizon_s], strict=False), start=1):
+        actions = np.arange(*np.searchsorted(flight.orbit, [orbit, orbit + 1]))
+        indices = tuple(flight.indices[action] for action in actions)
+        imaging_s = float(np.sum(flight.end_s[actions] - flight.start_s[actions]))
+        used = {budget.rule: float(budget.costs(actions).sum()) for budget in budgets}
+        orbits.append(
+            OrbitUsage(orbit, start_s, end_s, indices, imaging_s, used.get(Rule.MEMORY), used.get(Rule.ENERGY))
+        )
+    return tuple(orbits)
