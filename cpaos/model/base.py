@@ -1,23 +1,46 @@
 """The base class and the value types of every model class."""
 
-from datetime import UTC, datetime
-from typing import Annotated
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from cpaos.model.errors import refusal
+from cpaos.model.faults import faults_of
+from cpaos.model.instants import as_utc, to_instant
+
+__all__ = ["Frozen", "Id", "Instant", "NonNegative", "Number", "Positive", "as_utc"]
 
 
 class Frozen(BaseModel):
-    """Checked once when built, and never changed."""
+    """Checked once when built, and never changed. Bad values raise `InputError`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
+    if not TYPE_CHECKING:  # Type checkers keep the signature that the fields give.
 
-def as_utc(moment: datetime) -> datetime:
-    """The same instant in UTC. A time without a zone is taken to be UTC already."""
-    return moment.replace(tzinfo=UTC) if moment.tzinfo is None else moment.astimezone(UTC)
+        def __init__(self, /, **values: Any) -> None:
+            try:
+                super().__init__(**values)
+            except ValidationError as error:
+                faults = faults_of(error, type(self))
+                raise refusal(type(self).__name__, faults, lambda fault: fault.describe(values)) from None
+
+        # Without this mark pydantic would build nested models through `__init__`, and lose their faults' places.
+        __init__.__pydantic_base_init__ = True
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_left_out(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        fields = cls.model_fields
+        return {key: value for key, value in data.items() if value is not None or key not in fields}
 
 
-Instant = Annotated[datetime, AfterValidator(as_utc)]
+Instant = Annotated[datetime, BeforeValidator(to_instant)]
 Id = Annotated[str, Field(min_length=1)]
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
+Number = Annotated[float, Field(strict=True)]
+"""Strict, or `true` would pass for 1."""
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]

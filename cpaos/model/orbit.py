@@ -1,25 +1,57 @@
 """The three ways to state an orbit."""
 
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
-from cpaos.model.base import Frozen, Instant, Positive
+from cpaos.model.base import Frozen, Instant, Number, Positive
+from cpaos.model.errors import nearest, shown
+from cpaos.model.faults import Fault, FaultsError
+from cpaos.model.tle import SGP4_EPHEMERIS_TYPES, checked_pair, epoch_of
 
-Eccentricity = Annotated[float, Field(ge=0, lt=1)]
-Inclination = Annotated[float, Field(ge=0, le=180)]
+Eccentricity = Annotated[Number, Field(ge=0, lt=1)]
+Inclination = Annotated[Number, Field(ge=0, le=180)]
+Angle = Annotated[Number, Field(ge=-36_000, le=36_000)]
+
+_POLAR_RADIUS_KM = 6356.752
+_WHAT_SGP4_NEEDS = {
+    "CENTER_NAME": ("EARTH",),
+    "REF_FRAME": ("TEME",),
+    "TIME_SYSTEM": ("UTC",),
+    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE"),
+    "EPHEMERIS_TYPE": SGP4_EPHEMERIS_TYPES,
+}
 
 
 class Elements(Frozen):
     """SGP4 mean elements, without drag."""
 
     epoch: Instant
-    semi_major_axis_km: Positive
+    semi_major_axis_km: Annotated[Positive, Field(le=1e6)]
+    """From the Earth's centre."""
     eccentricity: Eccentricity = 0
     inclination_deg: Inclination
-    raan_deg: float = 0
-    arg_perigee_deg: float = 0
-    mean_anomaly_deg: float = 0
+    raan_deg: Angle = 0
+    arg_perigee_deg: Angle = 0
+    mean_anomaly_deg: Angle = 0
+
+    @model_validator(mode="after")
+    def _clears_the_ground(self) -> Self:
+        if self.semi_major_axis_km * (1 - self.eccentricity) < _POLAR_RADIUS_KM:
+            raise ValueError("the perigee is inside the Earth; semi_major_axis_km counts from its centre")
+        return self
 
 
 class Omm(Frozen):
@@ -28,23 +60,59 @@ class Omm(Frozen):
     model_config = ConfigDict(extra="allow")
 
     EPOCH: Instant
-    MEAN_MOTION: Positive
+    MEAN_MOTION: Annotated[Positive, Field(le=20)]
+    """Revolutions a day."""
     ECCENTRICITY: Eccentricity
     INCLINATION: Inclination
-    RA_OF_ASC_NODE: float
-    ARG_OF_PERICENTER: float
-    MEAN_ANOMALY: float
-    BSTAR: float = 0
+    RA_OF_ASC_NODE: Angle
+    ARG_OF_PERICENTER: Angle
+    MEAN_ANOMALY: Angle
+    BSTAR: Number = 0
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _numbers_may_be_quoted(cls, value: object) -> object:
+        """Space-Track quotes every number."""
+        with suppress(ValueError):
+            return float(value) if isinstance(value, str) else value
+        return value
+
+    @model_validator(mode="after")
+    def _suits_sgp4(self) -> Self:
+        if faults := list(self._faults_of_other_keys()):
+            raise FaultsError(faults)
+        return self
+
+    def _faults_of_other_keys(self) -> Iterator[Fault]:
+        for key, value in (self.model_extra or {}).items():
+            needed = _WHAT_SGP4_NEEDS.get(key.upper())
+            if needed and value not in (None, "") and str(value).strip().upper().removesuffix(".0") not in needed:
+                yield Fault((key,), f"is {shown(value)}, but SGP4 needs {needed[0]}")
+            elif isinstance(value, float) and not math.isfinite(value):
+                yield Fault((key,), f"must be a finite number, not {value}")
+            elif "BSTAR" not in self.model_fields_set and nearest(key, ["BSTAR"], likeness=0.75):
+                yield Fault((key,), "unknown key; did you mean BSTAR?")
 
 
 class Orbit(Frozen):
     """Exactly one of `tle`, `omm` and `elements`."""
 
-    tle: tuple[str, str] | None = None
+    tle: Annotated[tuple[str, str], AfterValidator(checked_pair)] | None = None
+    """Lines 1 and 2, without a name line."""
     omm: Omm | None = None
     elements: Elements | None = None
     gravity: Literal["wgs72", "wgs84"] = "wgs72"
     """The constants that SGP4 uses."""
+
+    @property
+    def epoch(self) -> datetime:
+        """The instant that the elements hold for."""
+        if self.tle is not None:
+            return epoch_of(self.tle[0])
+        if self.omm is not None:
+            return self.omm.EPOCH
+        assert self.elements is not None
+        return self.elements.epoch
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

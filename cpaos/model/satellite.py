@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cpaos.model.base import Frozen, Id, Instant, NonNegative, Positive
+from cpaos.model.base import Frozen, Id, Instant, NonNegative, Number, Positive
 from cpaos.model.orbit import Orbit
 
-PointingLimit = Annotated[float, Field(ge=0, le=90)]
+PointingLimit = Annotated[Number, Field(ge=0, le=90)]
 
 
 class Sensor(Frozen):
@@ -17,9 +17,9 @@ class Sensor(Frozen):
     mode: Literal["strip", "track"] = "strip"
     """A strip holds one attitude and may sweep several tasks; a track follows one task."""
     type: Id = "visible"
-    field_of_view_deg: Annotated[float, Field(ge=0, le=180)] | None = None
+    field_of_view_deg: Annotated[Number, Field(ge=0, le=180)] | None = None
     """The width of a strip. Tracks do not need it."""
-    min_sun_elevation_deg: Annotated[float, Field(ge=-90, le=90)] | None = None
+    min_sun_elevation_deg: Annotated[Number, Field(ge=-90, le=90)] | None = None
     """Without it the sensor images by day and night."""
 
     @model_validator(mode="after")

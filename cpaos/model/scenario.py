@@ -2,13 +2,20 @@
 
 from datetime import datetime, timedelta
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from cpaos.model.base import Frozen, Id, Instant, Positive
+from cpaos.model.base import Frozen, Id, Instant, Number, Positive
+from cpaos.model.consistency import scenario_faults
+from cpaos.model.faults import FaultsError
+from cpaos.model.instants import iso_text
+from cpaos.model.limits import FIRST_YEAR, LAST_YEAR, MAX_HORIZON_DAYS, MAX_LISTED_WINDOWS, MAX_SATELLITES, MAX_TASKS
 from cpaos.model.satellite import Satellite
 from cpaos.model.task import Task
+
+LookAngle = Annotated[Number, Field(ge=-90, le=90)]
+_LONGEST = {"satellites": MAX_SATELLITES, "tasks": MAX_TASKS, "windows": MAX_LISTED_WINDOWS}
 
 
 class ListedWindow(Frozen):
@@ -16,9 +23,9 @@ class ListedWindow(Frozen):
 
     task: Id
     satellite: Id
-    start_s: tuple[float, ...]
-    pitch_deg: tuple[float, ...]
-    roll_deg: tuple[float, ...]
+    start_s: tuple[Number, ...]
+    pitch_deg: tuple[LookAngle, ...]
+    roll_deg: tuple[LookAngle, ...]
 
     @model_validator(mode="after")
     def _sweeps(self) -> Self:
@@ -43,6 +50,37 @@ class Scenario(Frozen):
     tasks: tuple[Task, ...]
     windows: tuple[ListedWindow, ...] | None = None
     """When given, these replace the geometry for strips."""
+
+    @field_validator("start")
+    @classmethod
+    def _is_in_our_age(cls, start: datetime) -> datetime:
+        if not FIRST_YEAR <= start.year <= LAST_YEAR:
+            raise ValueError(f"{iso_text(start)} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+        return start
+
+    @field_validator("end")
+    @classmethod
+    def _follows_start(cls, end: datetime, info: ValidationInfo) -> datetime:
+        start = info.data.get("start")
+        if start and end <= start:
+            raise ValueError(f"{iso_text(end)} must be after the start, {iso_text(start)}")
+        if start and end - start > timedelta(days=MAX_HORIZON_DAYS):
+            raise ValueError(f"the plan is longer than the limit of {MAX_HORIZON_DAYS} days")
+        return end
+
+    @field_validator(*_LONGEST, mode="before")
+    @classmethod
+    def _is_within_limit(cls, items: object, info: ValidationInfo) -> object:
+        limit = _LONGEST[str(info.field_name)]
+        if isinstance(items, list | tuple) and len(items) > limit:
+            raise ValueError(f"there are {len(items):,}, and the limit is {limit:,}")
+        return items
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if faults := list(scenario_faults(self)):
+            raise FaultsError(faults)
+        return self
 
     @property
     def horizon_s(self) -> float:

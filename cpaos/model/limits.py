@@ -1,0 +1,20 @@
+"""The largest inputs that cpaos takes. Each is far above real use, and stops a wrong file before it fills memory."""
+
+MAX_SATELLITES = 20_000
+MAX_TASKS = 1_000_000
+MAX_LISTED_WINDOWS = 2_000_000
+MAX_HORIZON_DAYS = 366
+MAX_TIME_STEPS = 50_000_000
+MAX_PRIORITY = 1e15
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+
+MAX_FILE_MB = 512
+MAX_UNPACKED_MB = 256
+MAX_PACKED_FILES = 10_000
+MAX_NESTING = 100
+MAX_VALUES = 30_000_000
+"""In one JSON or YAML file, with YAML's aliases written out."""
+MAX_ELEMENT_SETS = 500_000
+"""In one orbit file."""
+
+MAX_FAULTS_SHOWN = 20
