@@ -1,37 +1,41 @@
 """Load and save scenarios and schedules."""
 
-import json
 import os
-from pathlib import Path
 
+from cpaos.formats.aeossp import is_solution, read_case, solution_of
+from cpaos.formats.documents.scenario_file import read_document, scenario_of
+from cpaos.formats.documents.schedule_file import schedule_of
 from cpaos.formats.documents.writing import document_text
 from cpaos.formats.output import write_file
+from cpaos.formats.reading.document import collector_paused
 from cpaos.model.errors import InputError
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Schedule
 
 
-def _read(path):
-    try:
-        return json.loads(Path(path).read_bytes())
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from error
-
-
-def _body(data):
-    return {key: value for key, value in data.items() if key not in ("format", "version")}
-
-
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario file, or the scenario inside a schedule file."""
-    data = _read(path)
-    return Scenario.model_validate(_body(data.get("scenario", data)))
+    """Read a scenario file, the scenario inside a schedule file, or an aeossp_standard case folder.
+
+    Raises `InputError`, which names the place and the cause of each fault.
+    """
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises for a name that is too long.
+        return read_case(path)
+    with collector_paused():
+        return scenario_of(read_document(path, "a scenario"))
 
 
 def load_schedule(path: str | os.PathLike[str], scenario: Scenario | None = None) -> Schedule:
-    """Read a schedule file. A given scenario replaces the embedded one."""
-    data = _body(_read(path))
-    return Schedule.model_validate(data | {"scenario": scenario or _body(data["scenario"])})
+    """Read a schedule file, or an aeossp_standard solution. Whether it obeys the rules is for `verify` to say.
+
+    A given `scenario` replaces the one in a schedule file. A solution holds none, and so needs it.
+    """
+    with collector_paused():
+        document = read_document(path, "a schedule")
+        if not is_solution(document):
+            return schedule_of(document, scenario)
+        if scenario is None:
+            raise InputError(f"{document.source}: an aeossp solution needs its case; give the folder with --scenario")
+        return solution_of(document, scenario)
 
 
 def save(document: Scenario | Schedule, path: str | os.PathLike[str]) -> None:

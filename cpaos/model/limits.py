@@ -14,7 +14,10 @@ MAX_PACKED_FILES = 10_000
 MAX_NESTING = 100
 MAX_VALUES = 30_000_000
 """In one JSON or YAML file, with YAML's aliases written out."""
-MAX_ELEMENT_SETS = 500_000
-"""In one orbit file."""
+MAX_XML_RECORD_ELEMENTS = 100_000
+"""In one placemark or one OMM."""
+MAX_COLUMNS = 16_384
+MAX_ORBIT_FILE_LINES = 5_000_000
+MAX_FLEET_FILE_MB = 5
 
 MAX_FAULTS_SHOWN = 20

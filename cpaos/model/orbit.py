@@ -26,7 +26,7 @@ Inclination = Annotated[Number, Field(ge=0, le=180)]
 Angle = Annotated[Number, Field(ge=-36_000, le=36_000)]
 
 _POLAR_RADIUS_KM = 6356.752
-_WHAT_SGP4_NEEDS = {
+WHAT_SGP4_NEEDS = {
     "CENTER_NAME": ("EARTH",),
     "REF_FRAME": ("TEME",),
     "TIME_SYSTEM": ("UTC",),
@@ -85,7 +85,7 @@ class Omm(Frozen):
 
     def _faults_of_other_keys(self) -> Iterator[Fault]:
         for key, value in (self.model_extra or {}).items():
-            needed = _WHAT_SGP4_NEEDS.get(key.upper())
+            needed = WHAT_SGP4_NEEDS.get(key.upper())
             if needed and value not in (None, "") and str(value).strip().upper().removesuffix(".0") not in needed:
                 yield Fault((key,), f"is {shown(value)}, but SGP4 needs {needed[0]}")
             elif isinstance(value, float) and not math.isfinite(value):

@@ -5,12 +5,9 @@ from collections.abc import Iterator
 
 from pydantic import BaseModel
 
+from cpaos.formats.documents.versions import SCENARIO_FORMAT, SCHEDULE_FORMAT, VERSION
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Schedule
-
-SCENARIO_FORMAT = "cpaos-scenario"
-SCHEDULE_FORMAT = "cpaos-schedule"
-VERSION = 1
 
 
 def document_text(document: Scenario | Schedule) -> str:

@@ -1,0 +1,1 @@
+"""Orbit files: reading them, choosing from them, and checking that an orbit is fit for a plan."""

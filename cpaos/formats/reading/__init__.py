@@ -1,0 +1,1 @@
+"""What every reader shares: bytes, encodings, tables, numbers, and safe JSON, XML, YAML and zip."""
