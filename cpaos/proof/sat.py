@@ -19,6 +19,13 @@ _STATUSES: dict[cp_model.CpSolverStatus, Status] = {
 }
 
 
+class SmallModel(cp_model.CpModel):
+    """For models that are made by the thousand: it skips the old method names, which take a millisecond to add."""
+
+    def _add_pre_pep8_methods(self) -> None:
+        pass
+
+
 @dataclass(frozen=True)
 class Outcome:
     """How a solve ended."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from cpaos.access.propagation import Propagator, orbit_starts_s
 from cpaos.access.sky import ground_points
-from cpaos.model.errors import InputError
 from cpaos.proof.verifier.shares import Share
 from cpaos.proof.verifier.tolerances import NODE_S, TOLERANCE
 from cpaos.proof.verifier.verdict import Rule, Violation, figure
@@ -48,9 +47,6 @@ class Flight:
     @cached_property
     def ground(self) -> tuple[Floats, Floats]:
         """The Earth-fixed position in km, and the vertical, of each shot's point."""
-        for task in self.shot_tasks:
-            if task.lat_deg is None or task.lon_deg is None:
-                raise InputError(f"task {task.id} needs lat_deg and lon_deg to be seen from {self.satellite.id}")
         places = np.array([(task.lat_deg, task.lon_deg, task.alt_m) for task in self.shot_tasks]).reshape(-1, 3)
         return ground_points(*places.T)
 

@@ -3,13 +3,15 @@
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpaos.proof.sat import conflicting_assumptions
+from cpaos.proof.sat import SmallModel, conflicting_assumptions
 from cpaos.proof.verifier.budgets import Budget
 from cpaos.proof.verifier.tolerances import TOLERANCE
 from cpaos.proof.verifier.transitions import Timeline
 
 _BUDGET_UNITS = 2**50
 _LARGEST_SUM = 2**60
+_MOST_LITERALS = 200
+"""CP-SAT takes quadratic time to find a core, so in a more crowded orbit neighbours share a literal."""
 
 
 class OrbitModel:
@@ -17,9 +19,10 @@ class OrbitModel:
 
     def __init__(self, actions: range) -> None:
         self._actions = actions
-        self._model = cp_model.CpModel()
-        self._flown = [self._model.new_bool_var("") for _ in actions]
-        self._model.add_assumptions(self._flown)
+        self._model = SmallModel()
+        literals = [self._model.new_bool_var("") for _ in actions[:_MOST_LITERALS]]
+        self._flown = [literals[place * len(literals) // len(actions)] for place in range(len(actions))]
+        self._model.add_assumptions(literals)
 
     def leave_time_to_slew(self, timeline: Timeline) -> None:
         """Rule 6: no slew or imaging overlaps another, or the time before the satellite is free for the first."""
@@ -45,5 +48,7 @@ class OrbitModel:
 
     def core(self) -> list[int] | None:
         """Some actions that cannot all be flown, in order; None if all can."""
-        literals = conflicting_assumptions(self._model)
-        return None if literals is None else sorted(self._actions[literal] for literal in literals)
+        if (literals := conflicting_assumptions(self._model)) is None:
+            return None
+        blamed = set(literals)
+        return [action for action, flown in zip(self._actions, self._flown, strict=True) if flown.index in blamed]

@@ -46,8 +46,8 @@ def propagated_sight(flight: Flight, shots: Ints, times_s: Floats) -> Sight:
         roll_deg=np.degrees(np.arctan2(right, np.hypot(ahead, down))),
         pitch_deg=np.degrees(np.arctan2(ahead, down)),
         off_nadir_deg=np.degrees(np.arctan2(np.hypot(ahead, right), down)),
-        elevation_deg=angle_between_deg(line_km, up) - 90,
-        sun_elevation_deg=90 - angle_between_deg(sun_direction(start, times_s), up),
+        elevation_deg=_elevation_deg(-line_km, up),
+        sun_elevation_deg=_elevation_deg(sun_direction(start, times_s), up),
     )
 
 
@@ -73,6 +73,11 @@ def angle_between_deg(first: Floats, second: Floats) -> Floats:
     """The angle between vectors, accurate near 0° and 180° too."""
     across = np.cross(first, second)
     return np.asarray(np.degrees(np.arctan2(np.sqrt(np.vecdot(across, across)), np.vecdot(first, second))))
+
+
+def _elevation_deg(line: Floats, up: Floats) -> Floats:
+    sine = np.einsum("ni,ni->n", line, up) / np.sqrt(np.einsum("ni,ni->n", line, line))
+    return np.asarray(np.degrees(np.arcsin(np.clip(sine, -1, 1))))
 
 
 def _look_up(windows: list[ListedWindow], start_s: float, pitch_deg: float) -> tuple[float, float, float]:
