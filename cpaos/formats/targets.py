@@ -1,16 +1,14 @@
 """Target lists in any format that we read, recognised by content."""
 
-import re
 from collections.abc import Iterable, Set
-from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 
 from cpaos.formats.reading.archive import is_zip, unpack
 from cpaos.formats.reading.delimited import delimited_table
 from cpaos.formats.reading.document import collector_paused
 from cpaos.formats.reading.json_text import parse_json
 from cpaos.formats.reading.source import FilePath, read_bytes
-from cpaos.formats.reading.table import Row, Table, cell_text, is_blank
+from cpaos.formats.reading.table import Row, Table, is_blank
 from cpaos.formats.reading.text import decode, is_json, is_xml
 from cpaos.formats.reading.workbook import PART_ENDINGS, is_workbook, workbook_table
 from cpaos.formats.target_lists.columns import (
@@ -18,12 +16,11 @@ from cpaos.formats.target_lists.columns import (
     assign_columns,
     is_target_header,
     likely_meaning,
-    role_of,
-    unit_scales,
 )
 from cpaos.formats.target_lists.features import feature_table
 from cpaos.formats.target_lists.geojson import geojson_features
 from cpaos.formats.target_lists.kml import kml_features, kml_in_archive
+from cpaos.formats.target_lists.margins import with_units_row, without_totals
 from cpaos.formats.target_lists.rows import TaskReader
 from cpaos.formats.times import serial_days
 from cpaos.model.errors import InputError, counted, listed, shown, warn
@@ -54,9 +51,9 @@ def read_targets(
         raise InputError(f"the duration must be above 0 s and fit in a plan, not {shown(duration_s)}")
     wanted = min(limit or MAX_TASKS + 1, MAX_TASKS + 1)
     with collector_paused():
-        table = _with_units_row(_table(path, wanted))
+        table = with_units_row(_table(path, wanted))
         columns = assign_columns(table.header, table.source, priority_column)
-        rows = list(islice(table.rows, wanted + _ROWS_READ_PAST_LIMIT))
+        rows = without_totals(list(islice(table.rows, wanted + _ROWS_READ_PAST_LIMIT)), table)
         if not rows:
             raise InputError(f"{table.source}: the file holds no targets")
         _check_count(len(rows), wanted, table.source)
@@ -110,26 +107,6 @@ def _check_count(count: int, wanted: int, source: str) -> None:
         raise InputError(
             f"{source}: there are more targets than the limit of {MAX_TASKS:,}; take the first with --limit"
         )
-
-
-def _with_units_row(table: Table) -> Table:
-    """The table with a row of units below the header, if it has one, moved into the headings."""
-    first = next(table.rows, None)
-    if first is None:
-        return table
-    cells = [cell_text(cell).strip("()[]") for cell in first.cells] + [""] * len(table.header)
-    angles = [
-        cell
-        for cell, heading in zip(cells, table.header, strict=False)
-        if role_of(heading) in ("latitude", "longitude")
-    ]
-    if not angles or not all(re.match(r"°|deg|decimal|dd|dms", cell, re.IGNORECASE) for cell in angles):
-        return replace(table, rows=chain([first], table.rows))
-    header = [
-        f"{heading} ({unit})" if unit and unit_scales(role_of(heading) or "") else heading
-        for heading, unit in zip(table.header, cells, strict=False)
-    ]
-    return replace(table, header=header)
 
 
 def _warn_of_columns(table: Table, columns: dict[str, Column], rows: list[Row]) -> None:

@@ -1,5 +1,6 @@
 """`fleet.toml`: what each satellite is like, as tables laid over the paper's satellite."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from cpaos.model.limits import MAX_FLEET_FILE_MB, MAX_NESTING
 from cpaos.model.satellite import PAPER_SATELLITE, Satellite
 
 Settings = dict[str, Any]
+
+_LONG_DOTTED_KEY = re.compile(rf"""(\. *+[\w"'-]++ *+){{{MAX_NESTING}}}""")
 
 
 class FleetFile(Frozen):
@@ -81,7 +84,7 @@ def _parse_toml(text: str, source: str) -> Settings:
     if len(text) > MAX_FLEET_FILE_MB * 1_000_000:
         raise InputError(f"{source}: a fleet file may be no larger than {MAX_FLEET_FILE_MB} MB")
     too_deep = InputError(f"{source}: the TOML is nested deeper than the limit of {MAX_NESTING} levels")
-    if any(line.partition("=")[0].count(".") > MAX_NESTING for line in text.split("\n") if "," not in line):
+    if _LONG_DOTTED_KEY.search(text):
         raise too_deep
     try:
         return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))

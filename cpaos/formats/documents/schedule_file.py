@@ -37,6 +37,8 @@ def schedule_of(document: Document, scenario: Scenario | None) -> Schedule:
 
 def _addition(path: KeyPath, data: dict[str, object]) -> KeyPath | None:
     """The key to ignore, if the fault at `path` is only another tool's addition."""
+    if not path or path[0] == "scenario":
+        return None
     if path[0] in Schedule.model_fields and path[0] not in _SHARED_KEYS:
         return path[:1]
     key, known, holder = path[-1], keys_at(Schedule, path[:-1]), _holder(data, path)

@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from contextlib import suppress
+from itertools import islice
 
 from cpaos.formats.reading.source import FilePath, read_bytes
 from cpaos.model.errors import InputError, shown, warn
@@ -24,14 +25,15 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text; save it as plain text",
 }
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "mac_roman"]
-_CODE_PAGES += ["cp932", "cp949", "gb18030", "big5"]
+_CODE_PAGES += ["cp932", "euc_kr", "gb18030", "big5"]
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["']([\w.-]+)""")
 _WEB_PAGE = re.compile(
     r"\s*(<\?xml[^>]*>\s*)?(<!--.{0,2000}?-->\s*)?<(!doctype\s+html|html|head|body)[\s>]", re.I | re.S
 )
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 # What another script looks like when it is read as cp1252: long runs of accents, or symbols inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[¡-¿×÷][À-ÿ]{2}|[À-ÿ][¡-©¬-¯±-³µ-¹¼-¿]|[a-z][¡-¨¬¯±³µ-¹¼-¿†‡‰ƒˆ˜‚„]+[a-z]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[¡-¿×÷][À-ÿ]{2}|[À-ÿ][¢-©¬¯±µ-¹¼-¾]|[a-z][¡-¨¬¯±³µ-¹¼-¿†‡‰ƒˆ˜‚„]+[a-z]|ƒ.ƒ")
+_STRAY_BY_ACCENT = re.compile(r"[\udc80-\udcff][^\x00-\x7f]|[^\x00-\x7f][\udc80-\udcff]")
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\u200b\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff]")
 
@@ -109,11 +111,10 @@ def _wide_encoding(data: bytes) -> str | None:
 def _guessed(data: bytes, source: str) -> str:
     """Text in an encoding that the file does not state. Only names can suffer from a wrong guess."""
     escaped = data.decode(errors="surrogateescape")
-    strays = [match.start() for match, _ in zip(_STRAY_BYTE.finditer(escaped), range(10_000), strict=False)]
+    strays = [match.start() for match in islice(_STRAY_BYTE.finditer(escaped), 10_000)]
     sample = escaped[: strays[-1] + 100_000]
-    if len(re.findall(r"[^\x00-\x7f\udc80-\udcff]", sample)) >= len(strays) and not re.search(
-        r"[\udc80-\udcff]{2}", sample
-    ):
+    is_mostly_utf8 = len(re.findall(r"[^\x00-\x7f\udc80-\udcff]", sample)) >= len(strays)
+    if is_mostly_utf8 and not _STRAY_BY_ACCENT.search(sample):
         encoding = "UTF-8 mixed with cp1252"
         text = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), escaped)
     else:

@@ -54,7 +54,7 @@ def _folded(key: str) -> str:
 
 def _own_cells(feature: Feature) -> dict[str, object]:
     position = dict(zip(_OWN_HEADINGS[:3], feature.coordinates, strict=False))
-    return position | {"id": feature.id, "name": feature.name}
+    return {"altitude": 0} | position | {"id": feature.id, "name": feature.name}
 
 
 def _row(feature: Feature, headings: Iterable[str]) -> Row:
