@@ -1,5 +1,6 @@
 """Target lists in any format that we read, recognised by content."""
 
+import re
 from collections.abc import Iterable, Set
 from itertools import islice
 
@@ -8,7 +9,7 @@ from cpaos.formats.reading.delimited import delimited_table
 from cpaos.formats.reading.document import collector_paused
 from cpaos.formats.reading.json_text import parse_json
 from cpaos.formats.reading.source import FilePath, read_bytes
-from cpaos.formats.reading.table import Row, Table, is_blank
+from cpaos.formats.reading.table import HEADER_SEARCH_ROWS, Row, Table, is_blank
 from cpaos.formats.reading.text import decode, is_json, is_xml
 from cpaos.formats.reading.workbook import PART_ENDINGS, is_workbook, workbook_table
 from cpaos.formats.target_lists.columns import (
@@ -97,8 +98,9 @@ def _text_table(text: str, source: str, wanted: int) -> Table | None:
     if is_json(text):
         _check_count(text.count('"Feature"'), wanted, source)
         return feature_table(geojson_features(parse_json(text, source)), source, "feature", most)
-    if wanted > MAX_TASKS < text.count("\n") and (table := delimited_table(text, source, is_target_header)):
-        _check_count(sum(1 for _ in islice(table.rows, wanted)), wanted, source)
+    if wanted > MAX_TASKS < text.count("\n"):
+        lines_with_numbers = islice(re.finditer(r"\d.*", text), wanted + HEADER_SEARCH_ROWS)
+        _check_count(sum(1 for _ in lines_with_numbers) - HEADER_SEARCH_ROWS, wanted, source)
     return delimited_table(text, source, is_target_header)
 
 

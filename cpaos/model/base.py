@@ -1,6 +1,7 @@
 """The base class and the value types of every model class."""
 
 from datetime import datetime
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -32,10 +33,16 @@ class Frozen(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _null_is_left_out(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
-        fields = cls.model_fields
-        return {key: value for key, value in data.items() if value is not None or key not in fields}
+        if isinstance(data, dict):
+            for key in _keys_that_cannot_be_none(cls):
+                if key in data and data[key] is None:
+                    data = {other: value for other, value in data.items() if other != key}
+        return data
+
+
+@cache
+def _keys_that_cannot_be_none(model: type[BaseModel]) -> tuple[str, ...]:
+    return tuple(key for key, field in model.model_fields.items() if field.default is not None)
 
 
 Instant = Annotated[datetime, BeforeValidator(to_instant)]

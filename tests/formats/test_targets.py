@@ -83,6 +83,12 @@ def test_forms_of_duration(file, cell):
     assert read_targets(file(f"lat,lon,duration\n1,2,{cell}"))[0].duration_s == 90
 
 
+def test_remarks_in_a_heading_are_not_units(file):
+    header = "Lat (-90 to 90),Lon (EPSG:4326),Alt [km above sea level],Priority (1-9),Due date (YYYY-MM-DD hh:mm UTC)"
+    (task,) = read_targets(file(f"{header}\n1,2,3,4,2025-07-01"))
+    assert (task.lat_deg, task.lon_deg, task.alt_m, task.priority, task.due.month) == (1, 2, 3000, 4, 7)
+
+
 def test_a_workbooks_own_types(file):
     moment = datetime(2025, 6, 29, 6, 30, tzinfo=UTC)
     rows = [

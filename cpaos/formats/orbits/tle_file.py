@@ -11,7 +11,7 @@ from cpaos.model.orbit import Orbit
 from cpaos.model.tle import catalogue_number, check_same_satellite, checked_line
 
 # Loose, so that a damaged line is still taken for a TLE line, and reported.
-_ELEMENT_LINE = re.compile(r"^[^\S\n]*([12])[^\S\n]+(\w{3,9}(?=\s|$)(?<=\dU)|\w{1,9}(?=[^\S\n]+[^\n]*\d\.\d))", re.M)
+_ELEMENT_LINE = re.compile(r"^[^\S\n]*([12])[^\S\n]+(\w{3,9}(?=\s|$)(?<=\dU)|\w{1,9}(?=[^\S\n]++[^\n]*\d\.\d))", re.M)
 _LONGEST_USUAL_NAME = 24
 
 

@@ -1,7 +1,6 @@
 """Latitudes and longitudes, in decimal degrees or in degrees, minutes and seconds."""
 
 import re
-from contextlib import suppress
 
 from cpaos.formats.reading.numbers import parse_decimal, plain_signs
 from cpaos.model.errors import shown
@@ -23,10 +22,11 @@ _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 
 def parse_angle(cell: object, axis: str) -> float:
     """Degrees north or east. `axis` is "latitude" or "longitude"; the range is not checked."""
-    if not isinstance(cell, str) or cell.startswith("="):
+    try:
         return parse_decimal(cell)
-    with suppress(ValueError):
-        return parse_decimal(cell)
+    except ValueError:
+        if not isinstance(cell, str) or cell.startswith("="):
+            raise
     match = _ANGLE.fullmatch(" ".join(plain_signs(cell).split()))
     if not match or (match["before"] and match["after"]):
         raise ValueError(f"{shown(cell)} is not an angle; write it like -23.5587 or 23°33'31\"S")

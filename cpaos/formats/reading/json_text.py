@@ -59,14 +59,12 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _levels(data: object) -> Iterator[list[Any]]:
     """The objects and lists at each depth."""
     containers = {dict, list, _Repeats}
-    level: list[Any] = [[data]]
-    while level := [
-        inner
-        for outer in level
-        for inner in (outer if type(outer) is list else outer.values())
-        if type(inner) in containers
-    ]:
+    level: list[Any] = [data] if type(data) in containers else []
+    while level:
         yield level
+        contents = (outer if type(outer) is list else outer.values() for outer in level)
+        nested = (content for content in contents if not containers.isdisjoint(map(type, content)))
+        level = [inner for content in nested for inner in content if type(inner) in containers]
 
 
 def _paths_to(wanted: object, data: object, path: KeyPath = ()) -> Iterator[KeyPath]:

@@ -36,6 +36,9 @@ _UNITS = {
     "release": {"utc gmt z iso iso8601": 1.0},
     "due": {"utc gmt z iso iso8601": 1.0},
 }
+_REMARK = re.compile(r"optional|required|in|a?msl|asl|above|sea|level|epsg|4326|to|90|180")
+"""Words in a heading's brackets that change nothing."""
+_LAYOUT = re.compile(r"yyyy-mm-dd|t?hh:mm(:ss)?", re.IGNORECASE)
 _ROLES = {
     name: (role, rank) for role, tiers in _NAMES.items() for rank, names in enumerate(tiers) for name in names.split()
 }
@@ -104,7 +107,9 @@ def _best(role: str, rivals: list[tuple[int, int, str]], headings: list[str], so
     scales = _SCALES.get(role, {unit: 1.0})
     if unit not in scales:
         known = listed(units.split()[0] for units in _UNITS[role])
-        raise InputError(f"{source}: column {shown(headings[index])}: the {role} can be read only in {known}")
+        raise InputError(
+            f"{source}: column {shown(headings[index])}: the {role} can be read only in {known}; convert or rename it"
+        )
     return Column(index, headings[index], scales[unit])
 
 
@@ -129,7 +134,7 @@ def _meaning(heading: str) -> tuple[str, int, str] | None:
         suffix = "".join(word for word in words[length:] if word != "in")
         if role and suffix in _SCALES.get(role, ("",)):
             scales = _SCALES.get(role, {})
-            notes = _words("".join(bracketed))
+            notes = [word for word in _words(_LAYOUT.sub("", "".join(bracketed))) if not _REMARK.fullmatch(word)]
             # Several known words, as in (deg, WGS84), say no more than the first.
             unit = notes[0] if notes and all(note in scales for note in notes) else "".join(notes)
             return role, rank, unit or suffix

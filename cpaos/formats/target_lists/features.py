@@ -1,8 +1,8 @@
 """The features of a map file as a table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cpaos.formats.reading.table import Row, Table, cell_text, is_blank
 from cpaos.formats.target_lists.columns import role_of
@@ -25,6 +25,21 @@ class Feature(NamedTuple):
     fault: str = ""
 
 
+class _SparseCells(Sequence[object]):
+    """Map exports have thousands of properties, few of them on any one feature, so no row stores them all."""
+
+    def __init__(self, cells: dict[str, object], headings: list[str]) -> None:
+        self._cells, self._headings = cells, headings
+
+    def __len__(self) -> int:
+        return len(self._headings)
+
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, slice):
+            return [self._cells.get(heading) for heading in self._headings[index]]
+        return self._cells.get(self._headings[index])
+
+
 def not_a_point(shape: str) -> str:
     """Why a feature of another shape is refused."""
     return f"is a {shape}, and only single points can be targets; replace it with points, or remove it"
@@ -44,7 +59,8 @@ def feature_table(features: Iterable[Feature], source: str, row_word: str, most:
         is_replaced = own != "name" and own in map(role_of, keys)
         if is_replaced or all(is_blank(_own_cells(feature).get(own)) for feature in kept):
             del headings[own]
-    rows = (_row(feature, headings) for feature in kept)
+    order = list(headings)
+    rows = (_row(feature, order) for feature in kept)
     return Table(source, list(headings.values()), rows, row_word)
 
 
@@ -57,9 +73,9 @@ def _own_cells(feature: Feature) -> dict[str, object]:
     return {"altitude": 0} | position | {"id": feature.id, "name": feature.name}
 
 
-def _row(feature: Feature, headings: Iterable[str]) -> Row:
+def _row(feature: Feature, headings: list[str]) -> Row:
     cells = _own_cells(feature)
     for key, value in feature.properties.items():
         if not is_blank(value) and role_of(key) not in _POSITION_ROLES:
             cells[_folded(key)] = value
-    return Row(feature.number, [cells.get(heading) for heading in headings], feature.fault)
+    return Row(feature.number, _SparseCells(cells, headings), feature.fault)

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Set
-from contextlib import suppress
 from itertools import count
 from typing import Any
 
@@ -124,9 +123,10 @@ def _cell(row: Row, column: Column) -> object:
 
 
 def _angle(cell: object) -> float | None:
-    with suppress(ValueError):
+    try:
         return parse_angle(cell, "latitude")
-    return None
+    except ValueError:
+        return None
 
 
 def _completed(ids: list[str], taken_ids: Set[str]) -> list[str]:
