@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+
+from cpaos.runtime.fragments import register_fragment
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -33,12 +34,14 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Let kernels call a function. Called from Python, it runs as plain Python."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    register_fragment(function, always_inline=False)
+    return function
 
 
 def inlined(function: Function) -> Function:
-    """As `inner`, for a short function on a hot path, where passing the tables would cost more than its work."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    """As `inner`, for a short function on a hot path: its code is copied into each caller."""
+    register_fragment(function, always_inline=True)
+    return function
 
 
 @cache

@@ -1,12 +1,14 @@
 """Tables of records with named, typed fields, for Python and compiled code alike."""
 
+from collections.abc import Hashable
+from functools import cache
 from typing import Annotated, Any, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 Row = TypeVar("Row")
-_FIELD_TYPES = {int: np.int32, float: np.float64, bool: np.bool_}
+_FIELD_TYPES = {int: np.int64, float: np.float64, bool: np.bool_}
 
 
 class Table(Protocol[Row]):
@@ -25,12 +27,16 @@ class Table(Protocol[Row]):
 
 def new_table(row_type: type[Row], length: int) -> Table[Row]:
     """Zeroed rows with the fields that `row_type` annotates. `Annotated[Floats, n]` is a field of n numbers."""
-    hints = get_type_hints(row_type, include_extras=True)
+    return cast(Table[Row], np.zeros(length, _dtype_of(cast(Hashable, row_type))))
+
+
+@cache
+def _dtype_of(row_type: type) -> np.dtype[Any]:
     fields = [
         (name, np.float64, get_args(hint)[1:]) if get_origin(hint) is Annotated else (name, _FIELD_TYPES[hint], ())
-        for name, hint in hints.items()
+        for name, hint in get_type_hints(row_type, include_extras=True).items()
     ]
-    return cast(Table[Row], np.zeros(length, np.dtype((np.record, np.dtype(fields, align=True)))))
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 def joined(row_type: type[Row], tables: list[Table[Row]]) -> Table[Row]:

@@ -1,0 +1,82 @@
+"""What a solve has found so far. It is always enough to write a schedule from."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from cpaos.model.schedule import History, Stage
+from cpaos.problem.plan import Plan
+from cpaos.problem.problem import Problem, reachable_profit
+from cpaos.runtime.arrays import Floats
+from cpaos.runtime.clock import Clock
+from cpaos.runtime.progress import Progress
+
+_CLOSE = 1e-10
+
+
+class Run:
+    """The best plan, the best bound, and how they came about."""
+
+    def __init__(self, problem: Problem, clock: Clock, progress: Progress) -> None:
+        self.problem, self.clock, self.progress = problem, clock, progress
+        self.plan, self.profit = Plan.empty(problem.tables), 0.0
+        self.upper_bound = reachable_profit(problem.tables)
+        self.profit_step = _common_divisor(problem.tables.targets["priority"])
+        """Every profit is a multiple of this; zero if there is no such number."""
+        self.evaluations: int | None = None
+        self.stages: list[Stage] = []
+        self._points: list[tuple[int, float, float]] = []
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the profit has met the bound."""
+        return self.profit >= self.upper_bound * (1 - _CLOSE)
+
+    @property
+    def history(self) -> History:
+        """The points that `note` was given."""
+        iteration, time_s, profit = zip(*self._points, strict=True) if self._points else ((), (), ())
+        return History(iteration=iteration, time_s=time_s, profit=profit)
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep a valid plan if it earns more than the best so far."""
+        profit = plan.profit(self.problem.tables)
+        if is_better := profit > self.profit:
+            self.plan, self.profit = plan, profit
+        return is_better
+
+    def tighten(self, upper_bound: float) -> None:
+        """Keep a proven bound if it is the lowest so far, rounded down to a profit that can occur."""
+        if self.profit_step and math.isfinite(upper_bound):
+            upper_bound = math.floor(upper_bound * (1 + _CLOSE) / self.profit_step + 1e-6) * self.profit_step
+        self.upper_bound = min(self.upper_bound, upper_bound)
+
+    def note(self, iteration: int | None = None) -> None:
+        """Add the present profit to the history. Without a number, it counts as the iteration noted last."""
+        iteration = self.last_iteration if iteration is None else iteration
+        self._points.append((iteration, round(self.clock.elapsed_s, 4), self.profit))
+
+    @property
+    def last_iteration(self) -> int:
+        """The number that was noted last."""
+        return self._points[-1][0] if self._points else 0
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Record a stage's time and where it left the run, even if it is interrupted."""
+        began_s = self.clock.elapsed_s
+        self.progress(name, 0.0)
+        try:
+            yield
+        finally:
+            runtime_s, upper_bound = round(self.clock.elapsed_s - began_s, 4), max(self.upper_bound, self.profit)
+            self.stages.append(Stage(name=name, profit=self.profit, upper_bound=upper_bound, runtime_s=runtime_s))
+
+
+def _common_divisor(priorities: Floats) -> float:
+    thousandths = priorities * 1000
+    if not len(priorities) or thousandths.max() > 2**52 or np.abs(thousandths - np.rint(thousandths)).max() > 1e-9:
+        return 0.0
+    return int(np.gcd.reduce(np.rint(thousandths).astype(np.int64))) / 1000

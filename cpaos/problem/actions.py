@@ -1,0 +1,88 @@
+"""Between plans and the actions of a schedule."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from cpaos.access.curves import time_and_roll
+from cpaos.access.ephemeris import as_vector, pose_at, roll_and_pitch_deg, sight_to
+from cpaos.model.schedule import Action, TaskStart
+from cpaos.problem.plan import Plan, load_plan
+from cpaos.problem.problem import Problem
+from cpaos.problem.tables import NONE
+from cpaos.problem.timeline import Timeline, new_timeline
+from cpaos.runtime.arrays import Floats
+from cpaos.runtime.compiled import kernel
+
+_DIGITS = 6
+_NEAR_WINDOW_S = 0.5
+
+
+def actions_of(problem: Problem, plan: Plan) -> tuple[Action, ...]:
+    """A valid plan's actions and the problem's fixed ones, by satellite and start."""
+    line, scenario = new_timeline(problem.tables), problem.scenario
+    load_plan(line, plan)
+    starts_s = np.zeros(len(scenario.tasks))
+    _complete(line, starts_s)
+    tasks = np.flatnonzero(line.members["window"] != NONE)
+    members: dict[int, list[TaskStart]] = {}
+    for task in tasks[np.argsort(starts_s[tasks], kind="stable")].tolist():
+        start = TaskStart(id=scenario.tasks[task].id, start_s=round(float(starts_s[task]), _DIGITS))
+        members.setdefault(line.members[task].action, []).append(start)
+    actions = [*problem.fixed_actions, *(_action(problem, line, slot, starts) for slot, starts in members.items())]
+    return tuple(sorted(actions, key=lambda action: (problem.satellite_rows[action.satellite], action.start_s)))
+
+
+def _action(problem: Problem, line: Timeline, slot: int, tasks: list[TaskStart]) -> Action:
+    shape = line.actions[slot]
+    return Action(
+        satellite=problem.scenario.satellites[shape.satellite].id,
+        orbit=int(shape.orbit - problem.tables.crafts[shape.satellite].first_orbit + 1),
+        start_s=round(float(shape.start_s), 9),
+        end_s=round(float(shape.end_s), 9),
+        roll_deg=round(float(shape.roll_deg), 9),
+        pitch_deg=round(float(shape.pitch_deg), 9),
+        tasks=tuple(tasks),
+    )
+
+
+@kernel
+def _complete(line: Timeline, starts_s: Floats) -> None:
+    """Work out what the search does without: each task's own start, and every track's roll and pitch."""
+    tables = line.tables
+    for task in range(len(line.members)):
+        member = line.members[task]
+        if member.window != NONE:
+            action = line.actions[member.action]
+            craft, starts_s[task] = tables.crafts[action.satellite], action.start_s
+            if craft.is_strip:
+                starts_s[task] = time_and_roll(tables.windows[member.window], tables.pieces, action.tilt)[0]
+            else:
+                pose = pose_at(tables.samples, craft.first_sample, action.start_s)
+                sight = sight_to(pose, as_vector(tables.targets[task].point_km))
+                action.roll_deg, action.pitch_deg = roll_and_pitch_deg(pose, sight)
+
+
+def plan_from(problem: Problem, actions: Iterable[Action]) -> Plan:
+    """Actions as an untrusted plan. Tasks that the problem has no window for are left out."""
+    tables, plan = problem.tables, Plan.empty(problem.tables)
+    for action in actions:
+        satellite = problem.satellite_rows.get(action.satellite, NONE)
+        found = [(task, window) for task in action.tasks if (window := window_of(problem, satellite, task)) != NONE]
+        if found:
+            start_s = round(min(task.start_s for task, _ in found) / tables.step_s) * tables.step_s
+            for _, window in found:
+                plan.windows[tables.windows[window].task], plan.starts_s[tables.windows[window].task] = window, start_s
+    return plan
+
+
+def window_of(problem: Problem, satellite: int, task: TaskStart) -> int:
+    """The window in which a task starts, or `NONE`."""
+    tables, row = problem.tables, problem.task_rows.get(task.id)
+    if row is None:
+        return NONE
+    options = tables.options[tables.first_option[row] : tables.first_option[row + 1]]
+    windows = tables.windows[options]
+    outside_s = np.maximum(windows["first_s"] - task.start_s, task.start_s - windows["last_s"])
+    outside_s[windows["satellite"] != satellite] = np.inf
+    return int(options[outside_s.argmin()]) if len(options) and outside_s.min() <= _NEAR_WINDOW_S else NONE

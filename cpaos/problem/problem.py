@@ -1,0 +1,108 @@
+"""A scenario made ready to solve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cpaos.access.curves import Window
+from cpaos.access.targets import target_table
+from cpaos.access.windows import find_windows
+from cpaos.model.scenario import Scenario
+from cpaos.model.schedule import Action
+from cpaos.problem.crafts import Fleet, fleet_tables
+from cpaos.problem.lanes import find_lanes, orbits_at, rows_of_satellite
+from cpaos.problem.shapes import aim_track, hold_attitude
+from cpaos.problem.tables import Shape, Tables
+from cpaos.runtime.arrays import Flags, Ints
+from cpaos.runtime.progress import Progress, silent
+from cpaos.runtime.records import Table, new_table
+from cpaos.runtime.threads import Mapper, map_threads
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A scenario with its tables. Rows of tasks and satellites are in the scenario's order."""
+
+    scenario: Scenario
+    tables: Tables
+    fixed_actions: tuple[Action, ...] = ()
+    """The actions behind `tables.fixed`, exactly as they were given."""
+
+    @classmethod
+    def of(cls, scenario: Scenario, mapper: Mapper = map_threads, progress: Progress = silent) -> "Problem":
+        """Find a scenario's windows and table everything."""
+        fleet, targets = fleet_tables(scenario), target_table(scenario)
+        windows, pieces = find_windows(scenario, targets, mapper, progress)
+        fixed = new_table(Shape, 0)
+        lanes, window_lanes = find_lanes(fleet, windows, fixed)
+        times = float(scenario.time_step_s), scenario.horizon_s, 0.0
+        options = _options(windows, len(targets))
+        is_listed = scenario.windows is not None
+        return cls(
+            scenario, Tables(*times, is_listed, targets, windows, pieces, *options, window_lanes, lanes, *fleet, fixed)
+        )
+
+    @cached_property
+    def task_rows(self) -> dict[str, int]:
+        """Each task's row, by id."""
+        return {task.id: row for row, task in enumerate(self.scenario.tasks)}
+
+    @cached_property
+    def satellite_rows(self) -> dict[str, int]:
+        """Each satellite's row, by id."""
+        return {satellite.id: row for row, satellite in enumerate(self.scenario.satellites)}
+
+    def narrowed(self, kept: Flags, fixed: Sequence[Action] = (), not_before_s: float = 0.0) -> "Problem":
+        """The problem with only some of its windows, and with actions that every plan must keep as they are."""
+        tables = self.tables
+        is_taken = np.zeros(len(tables.targets), bool)
+        is_taken[[self.task_rows[task.id] for action in fixed for task in action.tasks]] = True
+        windows = tables.windows[kept & ~is_taken[tables.windows["task"]] & (tables.windows["last_s"] >= not_before_s)]
+        fixed = sorted(fixed, key=lambda action: (self.satellite_rows[action.satellite], action.start_s))
+        shapes = self.shapes_of(fixed)
+        fleet = Fleet(tables.crafts, tables.orbit_starts_s, tables.samples, tables.slew_points, tables.shadows)
+        lanes, window_lanes = find_lanes(fleet, windows, shapes)
+        first_option, options = _options(windows, len(tables.targets))
+        tables = tables._replace(windows=windows, first_option=first_option, options=options, fixed=shapes)
+        tables = tables._replace(lanes=lanes, window_lanes=window_lanes, not_before_s=float(not_before_s))
+        return replace(self, tables=tables, fixed_actions=tuple(fixed))
+
+    def shapes_of(self, actions: Sequence[Action]) -> Table[Shape]:
+        """Valid actions as fixed shapes, with the times and angles that they state."""
+        shapes, tables = new_table(Shape, len(actions)), self.tables
+        for row, action in enumerate(actions):
+            shape, craft = shapes[row], tables.crafts[self.satellite_rows[action.satellite]]
+            shape.is_live = shape.is_fixed = True
+            shape.satellite, shape.first_member = (
+                self.satellite_rows[action.satellite],
+                self.task_rows[action.tasks[0].id],
+            )
+            shape.orbit = int(orbits_at(tables.orbit_starts_s, craft, np.array([action.start_s]))[0])
+            shape.start_s = shape.earliest_s = shape.latest_s = action.start_s
+            shape.end_s, shape.roll_deg, shape.pitch_deg = action.end_s, action.roll_deg, action.pitch_deg
+            if craft.is_strip:
+                hold_attitude(tables, craft, shape)
+            else:
+                aim_track(tables, craft, shape.first_member, shape)
+        return shapes
+
+
+def window_orbits(tables: Tables) -> Ints:
+    """The row of the orbit in which each window opens."""
+    orbits, satellites = np.zeros(len(tables.windows), np.int64), np.ascontiguousarray(tables.windows["satellite"])
+    for satellite in range(len(tables.crafts)):
+        rows = rows_of_satellite(satellites, satellite)
+        orbits[rows] = orbits_at(tables.orbit_starts_s, tables.crafts[satellite], tables.windows["first_s"][rows])
+    return orbits
+
+
+def reachable_profit(tables: Tables) -> float:
+    """What the tasks that have a window earn: the simplest upper bound."""
+    return float(tables.targets["priority"][np.diff(tables.first_option) > 0].sum())
+
+
+def _options(windows: Table[Window], task_count: int) -> tuple[Ints, Ints]:
+    counts = np.bincount(windows["task"], minlength=task_count)
+    return np.concatenate([[0], np.cumsum(counts)]), np.lexsort((windows["first_s"], windows["task"]))

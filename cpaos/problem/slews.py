@@ -1,0 +1,62 @@
+"""Rule 6: the angle and the time of a slew."""
+
+import math
+
+from cpaos.problem.tables import Craft, Shape, SlewPoint, Tables
+from cpaos.runtime.arrays import Floats
+from cpaos.runtime.compiled import inlined, inner
+from cpaos.runtime.records import Table
+
+
+@inlined
+def turn_deg(craft: Craft, exit: Floats, entry: Floats) -> float:
+    """The angle from one action's exit to another's entry."""
+    a, b, c = exit[0] - entry[0], exit[1] - entry[1], exit[2] - entry[2]
+    if craft.is_eigenaxis:
+        return math.degrees(2 * math.asin(min(math.sqrt(a * a + b * b + c * c) / 2, 1.0)))
+    return float(abs(a) + abs(b))
+
+
+@inlined
+def slew_time_s(craft: Craft, points: Table[SlewPoint], angle_deg: float) -> float:
+    """How long a slew takes. It never falls as the angle grows."""
+    if craft.slew_point_count:
+        return _table_time_s(craft, points, angle_deg)
+    ramp_s = craft.rate_deg_s / craft.accel_deg_s2
+    if angle_deg < craft.rate_deg_s * ramp_s:
+        return craft.settle_s + 2 * math.sqrt(angle_deg / craft.accel_deg_s2)
+    return craft.settle_s + ramp_s + angle_deg / craft.rate_deg_s
+
+
+@inner
+def _table_time_s(craft: Craft, points: Table[SlewPoint], angle_deg: float) -> float:
+    low = points[craft.first_slew_point]
+    if angle_deg <= low.angle_deg:
+        return low.time_s
+    for row in range(craft.first_slew_point + 1, craft.first_slew_point + craft.slew_point_count):
+        high = points[row]
+        if angle_deg <= high.angle_deg:
+            return low.time_s + (high.time_s - low.time_s) * (angle_deg - low.angle_deg) / (
+                high.angle_deg - low.angle_deg
+            )
+        low = high
+    return low.time_s
+
+
+@inlined
+def slew_between(tables: Tables, before: Shape, after: Shape) -> tuple[float, float]:
+    """The time of the slew into `after`, and the degrees that its orbit is charged.
+
+    A `before` that is not live stands for the plan's start, at nadir. An orbit's first action is charged from nadir.
+    """
+    craft = tables.crafts[after.satellite]
+    angle_deg = turn_deg(craft, before.exit, after.entry) if before.is_live else after.nadir_deg
+    same_orbit = before.is_live and before.orbit == after.orbit
+    return slew_time_s(craft, tables.slew_points, angle_deg), angle_deg if same_orbit else after.nadir_deg
+
+
+@inlined
+def spare_s(tables: Tables, before: Shape, after: Shape, slew_s: float) -> float:
+    """The idle time between two actions; negative when there is no time to slew."""
+    free_s = before.end_s if after.is_fixed else max(before.end_s, tables.not_before_s)
+    return after.start_s - slew_s - free_s

@@ -1,0 +1,61 @@
+"""Let kernels call plain Python functions, which are optimised once, as part of the kernel.
+
+numba optimises and assembles every function together with all that it calls. For the search, which is many small
+functions ten deep, that takes minutes. A fragment is only translated; LLVM sees it when a kernel is linked.
+This leans on numba's internals, which is why `pyproject.toml` names one minor version of it.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+from numba.core import codegen, compiler, types
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+
+class _Fragment(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """One function's code as it was translated, with its callees listed but not linked."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def with_callees(self) -> Iterator[Any]:
+        """Callers come first, since the linker takes only what is already asked for."""
+        yield self
+        yield from self._linking_libraries
+
+
+def register_fragment(function: Callable[..., Any], *, always_inline: bool) -> None:
+    """Teach numba to type and to lower calls of a function, with positional arguments."""
+
+    @cache
+    def translated(argument_types: tuple[Any, ...]) -> Any:
+        return _translate(function, argument_types, always_inline)
+
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        key = function
+
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            return None if keywords else translated(tuple(map(types.unliteral, arguments))).signature
+
+    infer_global(function, types.Function(Template))
+
+    @lower_builtin(function, types.VarArg(types.Any))  # type: ignore[untyped-decorator]
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result = translated(signature.args)
+        context.add_linking_libs(dict.fromkeys(result.library.with_callees()))
+        return context.call_internal(builder, result.fndesc, signature, arguments)
+
+
+def _translate(function: Callable[..., Any], argument_types: tuple[Any, ...], always_inline: bool) -> Any:
+    flags = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
+    flags.nrt, flags.error_model, flags.forceinline = False, "numpy", always_inline
+    target = cpu_target.target_context
+    library = _Fragment(target.codegen(), function.__qualname__)
+    return compiler.compile_extra(cpu_target.typing_context, target, function, argument_types, None, flags, {}, library)

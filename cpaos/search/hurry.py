@@ -1,0 +1,105 @@
+"""Bring actions forward where that costs no profit, so that images arrive sooner."""
+
+import numpy as np
+
+from cpaos.problem.edits import reshape
+from cpaos.problem.journal import budgets_hold, forget, mark, undo
+from cpaos.problem.moves import add_action, idle_before_s, remove_action
+from cpaos.problem.plan import Plan, load_plan, plan_of
+from cpaos.problem.shapes import grid_down, grid_up
+from cpaos.problem.tables import NONE, ROUNDING, Tables
+from cpaos.problem.timeline import Timeline, action_before, gather, head_of, new_timeline
+from cpaos.runtime.arrays import Ints
+from cpaos.runtime.compiled import inner, kernel
+from cpaos.runtime.reference import by_reference
+
+_MOST_TRIES = 12
+_SWEEPS = 2
+
+
+def bring_forward(tables: Tables, plan: Plan) -> Plan:
+    """The same tasks, none of them later: lone tasks on earlier passes, and each action as early as it can be."""
+    line = new_timeline(tables)
+    load_plan(line, plan)
+    imaged = np.flatnonzero(plan.windows != NONE)
+    for _ in range(_SWEEPS):
+        _sweep(line, imaged[np.argsort(plan.starts_s[imaged], kind="stable")])
+    return plan_of(line)
+
+
+@kernel
+def _sweep(line: Timeline, tasks: Ints) -> None:
+    line = by_reference(line)
+    for lane in range(len(line.tables.lanes)):
+        slot = line.actions[head_of(line, lane)].next
+        while line.actions[slot].is_live:
+            if not line.actions[slot].is_fixed:
+                _start_earlier(line, slot)
+            slot = line.actions[slot].next
+    for task in tasks:
+        if gather(line, line.members[task].action) == 1:
+            _take_earlier_window(line, task)
+
+
+@inner
+def _start_earlier(line: Timeline, slot: int) -> None:
+    """Try the earliest start that could be, then bisect towards the one that the action has."""
+    tables, action = line.tables, line.actions[slot]
+    first_s = start_s = grid_up(tables, max(action.earliest_s, line.actions[action.previous].end_s))
+    while first_s < action.start_s - ROUNDING:
+        forget(line)
+        since, end_s = mark(line), action.end_s
+        if not (reshape(line, slot, start_s) and action.end_s <= end_s and _fits(line, slot, since)):
+            undo(line, since)
+            first_s = grid_up(tables, start_s + tables.step_s)
+        start_s = grid_down(tables, (first_s + action.start_s) / 2)
+
+
+@inner
+def _fits(line: Timeline, slot: int, since: tuple[int, int]) -> bool:
+    action = line.actions[slot]
+    idle_s = min(idle_before_s(line, action), idle_before_s(line, line.actions[action.next]))
+    return idle_s >= -ROUNDING and budgets_hold(line, since, action.satellite)
+
+
+@inner
+def _take_earlier_window(line: Timeline, task: int) -> None:
+    """Try a few starts in each earlier window. A move that would delay another action is not made."""
+    tables, window_now = line.tables, line.members[task].window
+    now_s = line.actions[line.members[task].action].start_s
+    forget(line)
+    since = mark(line)
+    if remove_action(line, line.members[task].action):
+        for option in range(
+            tables.first_option[task], min(tables.first_option[task + 1], tables.first_option[task] + _MOST_TRIES)
+        ):
+            row = tables.options[option]
+            window = tables.windows[row]
+            last_s = min(window.last_s, now_s - tables.step_s)
+            for k in range(0 if row == window_now or last_s < window.first_s else 4):
+                start_s, before = grid_up(tables, window.first_s + (last_s - window.first_s) * k / 3), mark(line)
+                previous = action_before(line, tables.window_lanes[row], start_s)
+                if (
+                    line.actions[previous].end_s > start_s
+                    or line.actions[line.actions[previous].next].start_s < start_s + window.duration_s
+                ):
+                    continue
+                if add_action(line, row, previous, start_s) and not _delays_any(line, since, task, now_s):
+                    return
+                undo(line, before)
+    undo(line, since)
+
+
+@inner
+def _delays_any(line: Timeline, since: tuple[int, int], task: int, was_s: float) -> bool:
+    moved = line.members[task].action
+    for k in range(since[0], line.tally[0].logged_actions):
+        slot, before = line.action_log_slots[k], line.action_log[k]
+        if (
+            slot != moved
+            and before.is_live
+            and line.actions[slot].is_live
+            and line.actions[slot].start_s > before.start_s
+        ):
+            return True
+    return line.actions[moved].start_s >= was_s

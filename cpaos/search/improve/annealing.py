@@ -1,0 +1,92 @@
+"""The search loop of one worker."""
+
+import math
+
+from cpaos.problem.journal import forget, mark, undo
+from cpaos.problem.tables import NONE
+from cpaos.runtime.chance import below, uniform
+from cpaos.runtime.compiled import inlined, inner, kernel
+from cpaos.runtime.reference import by_reference
+from cpaos.search.improve.recreate import recreate
+from cpaos.search.improve.retiming import shift_run
+from cpaos.search.improve.ruin import ruin_near
+from cpaos.search.improve.state import Search
+
+
+@kernel
+def anneal(search: Search, steps: int) -> None:
+    """Make steps, and keep each by the Metropolis rule on worth less cost."""
+    search = by_reference(search)
+    line, status, tally = search.line, search.status[0], search.line.tally[0]
+    for _ in range(steps):
+        since, value = mark(line), tally.worth - tally.cost
+        _step(search, search.seeds[below(search.dice, status.seed_count)])
+        is_best = tally.worth > status.best_worth * (1 + 1e-12)
+        if is_best or tally.worth - tally.cost >= value + status.temperature * math.log(uniform(search.dice)):
+            _note_changes(search)
+            forget(line)
+            if is_best:
+                _save_best(search)
+        else:
+            undo(line, since)
+
+
+@inlined
+def _step(search: Search, task: int) -> None:
+    line, dice = search.line, search.dice
+    p = search.status[0].p
+    member = line.members[task]
+    if member.window != NONE and uniform(dice) < p[17]:
+        shift_run(search, member.action)
+        return
+    favourite = task if member.window == NONE and uniform(dice) < p[18] else NONE
+    for site in range(1 + below(dice, int(p[0]))):
+        window = _own_window(search, task)
+        if site and uniform(dice) < p[19]:
+            lane = line.tables.lanes[line.tables.window_lanes[window]]
+            window = min(max(window + below(dice, 2 * int(p[20])) - int(p[20]), lane.first_window), lane.end_window - 1)
+        ruin_near(search, window, 1 + below(dice, int(p[1])), int(p[2]))
+    recreate(search, favourite)
+
+
+@inner
+def _own_window(search: Search, task: int) -> int:
+    """A random one of a task's windows in this worker's lanes. A task is lent only to a worker that has one."""
+    tables = search.line.tables
+    first, count = tables.first_option[task], tables.first_option[task + 1] - tables.first_option[task]
+    while True:
+        window: int = tables.options[first + below(search.dice, count)]
+        if search.owns_lane[tables.window_lanes[window]]:
+            return window
+
+
+@inlined
+def _note_changes(search: Search) -> None:
+    line, tally = search.line, search.line.tally[0]
+    for k in range(tally.logged_members):
+        _note_task(search, line.member_log[k].task)
+    for k in range(tally.logged_actions):
+        action = line.actions[line.action_log_slots[k]]
+        task = action.first_member if action.is_live and action.start_s != line.action_log[k].start_s else NONE
+        while task != NONE:
+            _note_task(search, task)
+            task = line.members[task].next
+
+
+@inner
+def _note_task(search: Search, task: int) -> None:
+    if not search.is_unsaved[task]:
+        status = search.status[0]
+        search.is_unsaved[task], search.unsaved[status.unsaved] = True, task
+        status.unsaved += 1
+
+
+@inlined
+def _save_best(search: Search) -> None:
+    line, status = search.line, search.status[0]
+    for k in range(status.unsaved):
+        task = search.unsaved[k]
+        member = line.members[task]
+        search.best.windows[task], search.best.starts_s[task] = member.window, line.actions[member.action].start_s
+        search.is_unsaved[task] = False
+    status.unsaved, status.best_worth = 0, line.tally[0].worth

@@ -1,0 +1,143 @@
+"""Estimate the cheapest place for a task in one window. Only the chosen place is then worked out exactly."""
+
+import math
+
+from cpaos.access.curves import Window, time_and_roll
+from cpaos.problem.battery import drawn_wh, spare_wh
+from cpaos.problem.journal import cost_of, has_room
+from cpaos.problem.moves import PUSH_REACH, idle_before_s
+from cpaos.problem.shapes import grid_down, grid_up, shape_action
+from cpaos.problem.slews import slew_between
+from cpaos.problem.tables import NONE, ROUNDING, Craft, Shape
+from cpaos.problem.timeline import action_before
+from cpaos.runtime.chance import uniform
+from cpaos.runtime.compiled import inlined, inner
+from cpaos.search.improve.state import MOST_NEIGHBOURS, Neighbour, Search
+
+_LONGEST_LOOK_S = 900.0  # of a longer window, as from a high orbit, a random part is looked at
+
+
+@inner
+def consider_window(search: Search, row: int) -> None:
+    """Update `search.insertion` if the window has a cheaper place."""
+    tables = search.line.tables
+    window = tables.windows[row]
+    craft = tables.crafts[window.satellite]
+    first_s, last_s = window.first_s, window.last_s
+    if last_s - first_s > _LONGEST_LOOK_S:
+        first_s += uniform(search.dice) * (last_s - first_s - _LONGEST_LOOK_S)
+        last_s = first_s + _LONGEST_LOOK_S
+    begin, end = _find_neighbours(search, tables.window_lanes[row], first_s, last_s + window.duration_s)
+    if craft.is_strip:
+        for k in range(max(begin, 1), end):
+            _consider_joining(search, craft, row, k)
+    for k in range(begin, end):
+        _consider_gap(search, craft, row, search.neighbours[k], search.neighbours[k + 1])
+
+
+@inlined
+def _find_neighbours(search: Search, lane: int, from_s: float, until_s: float) -> tuple[int, int]:
+    """List the actions around a span with their room to move. Returns the range of those that a task could follow."""
+    line, near = search.line, search.neighbours
+    slot, begin = action_before(line, lane, from_s), 0
+    while begin < PUSH_REACH and line.actions[slot].is_live:
+        slot, begin = line.actions[slot].previous, begin + 1
+    count, end, earlier_s = 0, 0, 0.0
+    while slot != NONE and count < min(max(end, begin + 1) + PUSH_REACH + 1, MOST_NEIGHBOURS):
+        action, neighbour = line.actions[slot], near[count]
+        idle_s = grid_down(line.tables, idle_before_s(line, action)) if action.is_live else 0.0
+        earlier_s = min(earlier_s + idle_s, action.start_s - action.earliest_s) if action.is_live else 0.0
+        neighbour.slot, neighbour.earlier_s, neighbour.later_s = slot, earlier_s, idle_s
+        slot, count = action.next, count + 1
+        end = count if action.start_s < until_s else end
+    ahead_s = math.inf if slot == NONE else 0.0
+    for k in range(count - 1, -1, -1):
+        action, idle_s = line.actions[near[k].slot], near[k].later_s
+        near[k].later_s = min(ahead_s, action.latest_s - action.start_s) if action.is_live else ahead_s
+        ahead_s = near[k].later_s + idle_s
+    return begin, min(end, count - 1)
+
+
+@inlined
+def _consider_joining(search: Search, craft: Craft, row: int, k: int) -> None:
+    line, near = search.line, search.neighbours
+    window, strip = line.tables.windows[row], line.actions[near[k].slot]
+    if strip.is_fixed or not window.low_tilt <= strip.tilt <= window.high_tilt:
+        return
+    start_s, roll_deg = time_and_roll(window, line.tables.pieces, strip.tilt)
+    if max(strip.high_roll_deg, roll_deg) - min(strip.low_roll_deg, roll_deg) > craft.field_of_view_deg + ROUNDING:
+        return
+    if start_s > strip.end_s + ROUNDING or start_s + window.duration_s < strip.start_s - ROUNDING:
+        return
+    longer_s = max(strip.start_s - start_s, 0.0) + max(start_s + window.duration_s - strip.end_s, 0.0)
+    cost = cost_of(line.usage[strip.orbit], longer_s, 0.0, 0.0)
+    following = line.actions[near[k + 1].slot]
+    room_s = near[k - 1].earlier_s + idle_before_s(line, strip) + idle_before_s(line, following) + near[k + 1].later_s
+    if cost < search.insertion[0].cost and longer_s <= room_s and _is_affordable(search, strip, longer_s, 0.0, 0.0):
+        _choose(search, row, near[k].slot, True, start_s, cost)
+
+
+@inlined
+def _consider_gap(search: Search, craft: Craft, row: int, left: Neighbour, right: Neighbour) -> None:
+    line, tables = search.line, search.line.tables
+    window, before, after = tables.windows[row], line.actions[left.slot], line.actions[right.slot]
+    free_s, busy_s = max(before.end_s, tables.not_before_s), after.start_s - window.duration_s
+    first_s = max(window.first_s, free_s - left.earlier_s + craft.shortest_slew_s)
+    last_s = min(window.last_s, busy_s + right.later_s - craft.shortest_slew_s)
+    if first_s > last_s + ROUNDING:
+        return
+    trial = line.trial[0]
+    line.gathered[0], trial.is_live, trial.orbit = row, True, before.orbit
+    wanted_s = _quietest_start_s(search, craft, window, before)
+    slew_in_s = slew_out_s = after.slew_s / 2 if after.is_live else craft.shortest_slew_s
+    start_s = _nearest_start_s(search, wanted_s, free_s + slew_in_s, busy_s - slew_out_s, first_s, last_s)
+    if start_s < 0 or not shape_action(tables, line.gathered, 1, start_s, line.gathered_starts_s, trial):
+        return
+    slew_in_s, slewed_deg = slew_between(tables, before, trial)
+    slew_out_s, out_deg = slew_between(tables, trial, after) if after.is_live else (0.0, 0.0)
+    slewed_deg += out_deg - after.slew_deg if after.orbit == trial.orbit else 0.0
+    slewing_s = slew_in_s + slew_out_s - after.slew_s
+    cost = cost_of(line.usage[trial.orbit], window.duration_s, slewing_s, slewed_deg)
+    if cost < search.insertion[0].cost:
+        first_s = max(window.first_s, free_s + slew_in_s - left.earlier_s)
+        last_s = min(window.last_s, busy_s - slew_out_s + right.later_s)
+        start_s = _nearest_start_s(search, wanted_s, free_s + slew_in_s, busy_s - slew_out_s, first_s, last_s)
+        if start_s >= 0 and _is_affordable(search, trial, window.duration_s, slewing_s, slewed_deg):
+            _choose(search, row, left.slot, False, start_s, cost)
+
+
+@inlined
+def _quietest_start_s(search: Search, craft: Craft, window: Window, before: Shape) -> float:
+    """The start that needs the least turning: at the pitch that the satellite already has, or else abeam."""
+    if not craft.is_strip:
+        return window.first_s + uniform(search.dice) * (window.last_s - window.first_s)
+    is_near = before.is_live and window.first_s - before.end_s < _LONGEST_LOOK_S
+    tilt = min(max(before.tilt if is_near else 0.0, window.low_tilt), window.high_tilt)
+    return time_and_roll(window, search.line.tables.pieces, tilt)[0]
+
+
+@inlined
+def _nearest_start_s(
+    search: Search, wanted_s: float, free_s: float, busy_s: float, first_s: float, last_s: float
+) -> float:
+    """The start from `first_s` to `last_s` nearest the wanted one that pushes least; negative if there is none."""
+    tables = search.line.tables
+    first_s, last_s = grid_up(tables, first_s), grid_down(tables, last_s)
+    start_s = min(max(wanted_s, free_s), busy_s) if free_s <= busy_s else (free_s + busy_s) / 2
+    return min(max(grid_up(tables, start_s), first_s), last_s) if first_s <= last_s else -1.0
+
+
+@inlined
+def _is_affordable(search: Search, action: Shape, imaging_s: float, slewing_s: float, slewed_deg: float) -> bool:
+    line = search.line
+    craft = line.tables.crafts[action.satellite]
+    if not has_room(craft, line.usage[action.orbit], imaging_s, slewed_deg):
+        return False
+    extra_wh = drawn_wh(line.tables, action.satellite, imaging_s, slewing_s)
+    return not craft.has_battery or extra_wh <= spare_wh(line, craft, action.start_s)
+
+
+@inlined
+def _choose(search: Search, row: int, slot: int, joins: bool, start_s: float, cost: float) -> None:
+    best = search.insertion[0]
+    best.window, best.slot, best.joins, best.start_s, best.cost = row, slot, joins, start_s, cost

@@ -1,0 +1,42 @@
+"""What the search charges for an orbit's time, memory and energy.
+
+On profit alone, a step that only saves three seconds looks worthless. A charge rewards it, and moves tasks from
+crowded orbits to quiet ones. The charge fades as the search cools, or low priorities would be left out.
+"""
+
+import numpy as np
+
+from cpaos.problem.lanes import merged_spans
+from cpaos.problem.merging import orbit_windows
+from cpaos.problem.tables import Tables
+from cpaos.problem.timeline import Usage
+from cpaos.runtime.records import Table
+from cpaos.search.improve.parts import P
+
+
+class Pricer:
+    """Sets each orbit's prices by how near it is to each of its limits."""
+
+    def __init__(self, tables: Tables) -> None:
+        crafts = tables.crafts
+        self._crafts = crafts[np.repeat(np.arange(len(crafts)), crafts["last_orbit"] - crafts["first_orbit"] + 1)]
+        self._open_s = np.full(len(self._crafts), np.inf)
+        for orbit, rows in orbit_windows(tables):
+            windows = tables.windows[rows.start : rows.stop]
+            first_s, last_s = merged_spans(windows["first_s"], windows["last_s"] + windows["duration_s"])
+            self._open_s[orbit] = (last_s - first_s).sum()
+
+    def priced(self, usage: Table[Usage], price_per_s: float) -> Table[Usage]:
+        """The same usage with new prices. A second in an orbit that is full costs `price_per_s`."""
+        crafts, usage = self._crafts, usage.copy()
+        per_s, per_deg = crafts["energy_per_s"], crafts["energy_per_deg"]
+        energy_used = usage["imaging_s"] * per_s + usage["slewed_deg"] * per_deg
+        time = np.minimum((usage["imaging_s"] + usage["slewing_s"]) / self._open_s / 0.9, 1) ** P[24] + 0.01
+        memory = np.minimum(usage["imaging_s"] / np.maximum(crafts["memory_s"], 1e-9) / 0.95, 1) ** (2 * P[24])
+        energy = np.minimum(energy_used / np.maximum(crafts["energy"], 1e-9) / 0.95, 1) ** (2 * P[24]) * P[28]
+        scale = price_per_s / np.maximum(time + memory + energy, 1)
+        per_energy = energy * np.maximum(usage["imaging_s"], 1e-9) * 1.6 / np.maximum(energy_used, 1e-9)
+        usage["price_per_imaging_s"] = scale * (time + memory + per_energy * per_s)
+        usage["price_per_slewing_s"] = scale * time
+        usage["price_per_deg"] = scale * per_energy * per_deg
+        return usage

@@ -1,0 +1,102 @@
+"""The improving search as a whole: rounds that cool, each over a new split of the plan."""
+
+import math
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpaos.problem.plan import Plan
+from cpaos.problem.tables import Tables
+from cpaos.problem.timeline import Usage
+from cpaos.runtime.arrays import Flags
+from cpaos.runtime.clock import Clock
+from cpaos.runtime.records import Table, new_table
+from cpaos.search.improve.crew import Crew
+from cpaos.search.improve.parts import P, Part, PartResult, Splitter, Stay, merged
+from cpaos.search.improve.pricing import Pricer
+
+_FEWEST_ROUNDS = 50
+_ROUND_S_PER_TASK = 2e-5  # about thirty times what splitting, loading and merging a task cost
+_ROUND_STEPS_PER_TASK = 0.5
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How long and how boldly to search. With `steps`, they set the pace and the clock only cuts the search short."""
+
+    clock: Clock
+    steps: int | None = None
+    seed: int = 1
+    heat: float = 1.0
+    """Scales the temperature and the charges. Near zero, the search only climbs."""
+    stay: Stay | None = None
+    focus: Flags | None = None
+    """The tasks to search around; by default all."""
+
+
+@dataclass(frozen=True)
+class Round:
+    """Where the search stands."""
+
+    best: Plan
+    """The plan of the highest worth so far."""
+    steps: int
+    done: float
+
+
+def improve(tables: Tables, plan: Plan, crew: Crew, effort: Effort) -> Iterator[Round]:
+    """Search from a valid plan, and report after each round. The caller may stop at any of them."""
+    rng = np.random.default_rng([effort.seed % 2**64, crew.size])
+    splitter, pricer = Splitter(tables, crew.size, rng), Pricer(tables)
+    usage = new_table(Usage, len(tables.orbit_starts_s))
+    best, best_worth, steps, done = plan, -math.inf, 0, 0.0
+    while done < 1 and len(tables.windows):
+        temperature, price_per_s = _cooling(tables, plan, done)
+        prices = pricer.priced(usage, effort.heat * price_per_s)
+        lane_parts, task_parts = splitter.split(plan)
+        limits = _round_limits(tables, crew, effort, steps)
+        parts = []
+        for k in range(splitter.part_count):
+            tasks = task_parts == k
+            seeds = np.flatnonzero(tasks if effort.focus is None else tasks & effort.focus)
+            orders = prices, effort.heat * temperature, *limits, int(rng.integers(2**62)), effort.stay
+            parts.append(Part(plan, lane_parts == k, tasks, seeds, *orders))
+        results = crew.search(parts)
+        plan, usage = merged([result.plan for result in results], parts), _total_usage(results)
+        if (worth := sum(result.best_worth for result in results)) > best_worth:
+            best, best_worth = merged([result.best for result in results], parts), worth
+        steps += max(sum(result.steps for result in results), 1)
+        done = steps / effort.steps if effort.steps else effort.clock.elapsed_s / max(effort.clock.limit_s, 1e-9)
+        done = 1.0 if effort.clock.expired else min(done, 1.0)
+        yield Round(best, steps, done)
+
+
+def _cooling(tables: Tables, plan: Plan, done: float) -> tuple[float, float]:
+    """The temperature and the price of a second, in the scale of the priorities that are at stake."""
+    is_wanted = (np.diff(tables.first_option) > 0) & (tables.targets["priority"] > 0)
+    priorities = tables.targets["priority"][is_wanted]
+    if not len(priorities):
+        return 0.0, 0.0
+    scale = float(priorities.mean())
+    temperature = scale * P[21] * (P[22] / P[21]) ** done
+    price_per_s = scale / float(tables.targets["duration_s"].mean()) * P[23] * (1 - (1 - P[26]) * done ** P[27])
+    return temperature, price_per_s
+
+
+def _round_limits(tables: Tables, crew: Crew, effort: Effort, steps_made: int) -> tuple[int, float]:
+    """The steps and the time of each part's next round."""
+    tasks = len(tables.targets)
+    if effort.steps:
+        whole = min(effort.steps / _FEWEST_ROUNDS, crew.size * (500 + _ROUND_STEPS_PER_TASK * tasks))
+        return math.ceil(min(max(whole, 100), effort.steps - steps_made) / crew.size), effort.clock.left_s
+    round_s = min(effort.clock.limit_s / _FEWEST_ROUNDS, 2 * crew.shortest_round_s + _ROUND_S_PER_TASK * tasks)
+    return sys.maxsize, min(max(round_s, crew.shortest_round_s), effort.clock.left_s)
+
+
+def _total_usage(results: list[PartResult]) -> Table[Usage]:
+    usage = results[0].usage.copy()
+    for name in ("imaging_s", "slewing_s", "slewed_deg"):
+        usage[name] = sum(result.usage[name] for result in results)
+    return usage

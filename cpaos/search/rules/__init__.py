@@ -1,0 +1,1 @@
+"""The update rules of the population methods, one to a module."""
