@@ -1,0 +1,1 @@
+"""Why a schedule images what it does, and leaves out the rest."""
