@@ -1,0 +1,34 @@
+"""Hand a schedule on to other tools."""
+
+import os
+from collections.abc import Callable
+from typing import Literal
+
+from cpaos.formats.aeossp import solution_text
+from cpaos.formats.exports.csv_table import schedule_csv
+from cpaos.formats.exports.czml import schedule_czml
+from cpaos.formats.exports.geojson import schedule_geojson
+from cpaos.formats.output import check_writable, write_file
+from cpaos.model.errors import InputError, listed, shown
+from cpaos.model.schedule import Schedule
+
+_WRITERS: dict[str, Callable[[Schedule], str]] = {
+    "csv": schedule_csv,
+    "geojson": schedule_geojson,
+    "czml": schedule_czml,
+    "aeossp": solution_text,
+}
+
+
+def export(
+    schedule: Schedule, path: str | os.PathLike[str], format: Literal["csv", "geojson", "czml", "aeossp"]
+) -> None:
+    """Write a schedule in another tool's format, whole or not at all. Whether it is valid is for `verify` to say.
+
+    `csv` has a row for each image, `geojson` the footprints and targets, `czml` a scene that Cesium plays, and
+    `aeossp` a solution for the aeossp_standard benchmark. Raises `InputError` if the format cannot hold the schedule.
+    """
+    if format not in _WRITERS:
+        raise InputError(f"there is no export format {shown(format)}; the formats are {listed(_WRITERS)}")
+    check_writable(path)
+    write_file(path, _WRITERS[format](schedule))

@@ -1,0 +1,1 @@
+"""A schedule as other tools read it."""
