@@ -1,39 +1,49 @@
 """Which tasks could be added to a timeline with nothing on it moved: every start on the grid and every strip."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cpaos.planning.explain.trial import STATED_S, STATED_TILT, aim, put, take_in
 from cpaos.problem.edits import unlink
 from cpaos.problem.journal import budgets_hold, has_room, mark, undo
-from cpaos.problem.plan import Plan
 from cpaos.problem.shapes import grid_up, orbit_at, shape_action
 from cpaos.problem.slews import slew_between, spare_s
 from cpaos.problem.tables import NONE, ROUNDING, Shape
 from cpaos.problem.timeline import Timeline, action_before
-from cpaos.runtime.arrays import Flags, Floats, Ints
+from cpaos.runtime.arrays import Flags, Ints
 from cpaos.runtime.compiled import inner, kernel
 from cpaos.runtime.progress import Progress, silent
+from cpaos.runtime.records import Table, new_table
 from cpaos.runtime.reference import by_reference
 
 _WINDOWS_A_CALL = 2000
 
 
-def insertions(line: Timeline, wanted: Flags, progress: Progress = silent) -> Plan:
-    """For each wanted task that fits on its own, a window, and the start of the action that would hold it."""
-    found, rows = Plan.empty(line.tables), np.flatnonzero(wanted[line.tables.windows["task"]])
+class Insertions(NamedTuple):
+    """For each task, a window in which it fits or `NONE`, and the action that would hold it."""
+
+    windows: Ints
+    shapes: Table[Shape]
+
+
+def insertions(line: Timeline, wanted: Flags, progress: Progress = silent) -> Insertions:
+    """Try each wanted task on its own. The timeline is left as it was."""
+    found = Insertions(np.full(len(wanted), NONE), new_table(Shape, len(wanted)))
+    rows = np.flatnonzero(wanted[line.tables.windows["task"]])
     for first in range(0, len(rows), _WINDOWS_A_CALL):
         progress("reasons", first / len(rows))
-        _try_windows(line, rows[first : first + _WINDOWS_A_CALL], found.windows, found.starts_s)
+        _try_windows(line, rows[first : first + _WINDOWS_A_CALL], found)
     return found
 
 
 @kernel
-def _try_windows(line: Timeline, rows: Ints, found_windows: Ints, found_starts_s: Floats) -> None:
+def _try_windows(line: Timeline, rows: Ints, found: Insertions) -> None:
     line = by_reference(line)
     for row in rows:
         task = line.tables.windows[row].task
-        if found_windows[task] == NONE and _fits_in_window(line, row):
-            found_windows[task], found_starts_s[task] = row, line.trial[0].start_s
+        if found.windows[task] == NONE and _fits_in_window(line, row):
+            found.windows[task], found.shapes[task] = row, line.trial[0]
 
 
 @inner

@@ -9,9 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpaos.model.errors import InputError
+from cpaos.model.instants import iso_text
+from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Schedule
 from cpaos.problem.plan import Plan, load_plan
 from cpaos.problem.problem import Problem
+from cpaos.problem.shapes import orbit_at
 from cpaos.problem.tables import Shape, Tables
 from cpaos.problem.timeline import Timeline, new_timeline
 from cpaos.proof.verifier.battery import battery_curve
@@ -36,7 +39,7 @@ class Standing:
     flights: tuple[Flight, ...]
     """For each satellite, its actions in the order flown, which is that of `line.tables.fixed`."""
     rolls_deg: tuple[Floats, ...]
-    """For each satellite, the own roll of each shot in a strip."""
+    """For each satellite, the own roll of each shot."""
 
     @classmethod
     def of(cls, schedule: Schedule, whole: Problem) -> "Standing":
@@ -45,7 +48,7 @@ class Standing:
         if set_aside or len(schedule.task_ids) < sum(len(action.tasks) for action in schedule.actions):
             raise InputError(f"the schedule breaks a rule; {REPAIR_ADVICE}")
         flights = tuple(map(Flight, shares))
-        rolls_deg = tuple(map(_own_rolls_deg, flights))
+        rolls_deg = tuple(map(own_rolls_deg, flights))
         tables = whole.narrowed(np.ones(len(whole.tables.windows), bool), schedule.actions).tables
         tables = tables._replace(crafts=tables.crafts.copy())
         first = 0
@@ -64,10 +67,22 @@ def loaded(tables: Tables) -> Timeline:
     return line
 
 
-def _own_rolls_deg(flight: Flight) -> Floats:
-    if flight.tracks or not flight.actions:
-        return np.zeros(len(flight.shot_tasks))
-    if flight.scenario.windows is not None:
+def orbit_number(tables: Tables, satellite: int, time_s: float) -> int:
+    """The number of the orbit that a satellite is in."""
+    craft = tables.crafts[satellite]
+    return int(orbit_at(tables, craft, craft.first_orbit, time_s) - craft.first_orbit + 1)
+
+
+def utc(scenario: Scenario, time_s: float) -> str:
+    """A time of the plan in ISO 8601, to the millisecond."""
+    return iso_text(scenario.moment(round(float(time_s), 3))).replace("000Z", "Z")
+
+
+def own_rolls_deg(flight: Flight) -> Floats:
+    """The roll to each shot's own point, at its start."""
+    if not flight.actions:
+        return np.zeros(0)
+    if flight.scenario.windows is not None and not flight.tracks:
         return listed_sight(flight).roll_deg
     return propagated_sight(flight, np.arange(len(flight.shot_tasks)), flight.shot_start_s).roll_deg
 

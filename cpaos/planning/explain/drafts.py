@@ -1,0 +1,160 @@
+"""Versions of one lane with a task added and others removed, and every remaining start left alone."""
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from cpaos.access.curves import time_and_roll
+from cpaos.planning.explain.misses import Miss, measure
+from cpaos.planning.explain.standing import Standing
+from cpaos.planning.explain.trial import STATED_S, STATED_TILT, aim
+from cpaos.problem.lanes import rows_of_satellite
+from cpaos.problem.shapes import grid_down, grid_up, orbit_at, shape_action
+from cpaos.problem.tables import Shape
+from cpaos.runtime.records import Table, new_table
+
+MOST_STARTS = 1000
+"""A window with more starts on the grid is tried at this many, evenly spread."""
+
+
+class Shot(NamedTuple):
+    """A task within an action. Shots sort by their starts."""
+
+    start_s: float
+    end_s: float
+    roll_deg: float
+    task: int
+
+
+Shots = tuple[Shot, ...]
+
+
+class Version(NamedTuple):
+    """What an action holds, and its shape then. Without shots it is gone."""
+
+    shots: Shots
+    shape: Table[Shape]
+    """One row."""
+
+
+Draft = dict[int, Version]
+"""The actions that differ from the plan, by slot. A new action has the slot of its task."""
+
+
+class Drafter:
+    """Makes and measures the drafts that image a task in one window."""
+
+    def __init__(self, standing: Standing, row: int) -> None:
+        self.line, self.tables, self.row = standing.line, standing.line.tables, row
+        self.window, self.lane = self.tables.windows[row], int(self.tables.window_lanes[row])
+        self.task, self.craft = int(self.window.task), self.tables.crafts[self.window.satellite]
+        self.priorities: list[float] = self.tables.targets["priority"].tolist()
+        self.plan: Draft = dict(self._actions(standing))
+        """The lane as it stands, in time order."""
+
+    def _actions(self, standing: Standing) -> Iterator[tuple[int, Version]]:
+        satellite, task_rows = self.window.satellite, standing.whole.task_rows
+        flight, shapes = standing.flights[satellite], self.tables.fixed
+        shapes = shapes[rows_of_satellite(shapes["satellite"], satellite)]
+        columns = flight.shot_start_s.tolist(), flight.shot_end_s.tolist(), standing.rolls_deg[satellite].tolist()
+        shots = list(map(Shot, *columns, (task_rows[task.id] for task in flight.shot_tasks)))
+        for k in np.flatnonzero(shapes["lane"] == self.lane).tolist():
+            own = shots[flight.first_shot[k] : flight.first_shot[k] + flight.shot_counts[k]]
+            yield int(shapes[k].first_member), Version(tuple(own), shapes[k : k + 1])
+
+    def alone(self) -> Iterator[Draft]:
+        """The task as an action of its own, at each start."""
+        tables, window, members = self.tables, self.window, np.array([self.row])
+        first_s = grid_up(tables, window.first_s)
+        count = round((grid_down(tables, window.last_s) - first_s) / tables.step_s) + 1
+        for step in np.linspace(0, count - 1, min(max(count, 0), MOST_STARTS)).round().tolist():
+            shape, start_s = new_table(Shape, 1), float(first_s + step * tables.step_s)
+            if shape_action(tables, members, 1, start_s, np.zeros(1), shape[0]):
+                shape[0].is_live = True
+                yield {self.task: Version((Shot(start_s, shape[0].end_s, shape[0].roll_deg, self.task),), shape)}
+
+    def joined(self) -> Iterator[Draft]:
+        """The task in each strip that sweeps past it, without the tasks that would then be out of view."""
+        window, width_deg = self.window, self.craft.field_of_view_deg
+        for slot, (shots, shape) in self.plan.items() if self.craft.is_strip else ():
+            if window.low_tilt - STATED_TILT <= shape[0].tilt <= window.high_tilt + STATED_TILT:
+                start_s, roll_deg = map(float, time_and_roll(window, self.tables.pieces, shape[0].tilt))
+                added = Shot(start_s, start_s + window.duration_s, roll_deg, self.task)
+                in_view = [shot for shot in shots if abs(shot.roll_deg - roll_deg) <= width_deg + STATED_TILT]
+                strip = self._run_with(added, tuple(sorted([added, *in_view])))
+                if len(strip) > 1 and (version := self.version(slot, strip)):
+                    yield {slot: version}
+
+    def _run_with(self, added: Shot, shots: Shots) -> Shots:
+        """The longest unbroken run of shots that begins on the grid and holds the added one."""
+        runs = (_unbroken(shots[k:]) for k in range(shots.index(added) + 1) if self._is_on_grid(shots[k]))
+        return next((run for run in runs if added in run), ())
+
+    def _is_on_grid(self, shot: Shot) -> bool:
+        return shot.start_s - grid_down(self.tables, shot.start_s + STATED_S) <= STATED_S
+
+    def cuts(self, draft: Draft, slot: int) -> list[Shots]:
+        """What may be left of an action: its beginning, its end from a start on the grid, or nothing."""
+        shots = self.shots_in(draft, slot)
+        heads = [shots[:k] for k in range(len(shots))]
+        tails = [_unbroken(shots[k:]) for k in range(1, len(shots)) if self._is_on_grid(shots[k])]
+        holds_task = self.holds_task(shots)
+        return [kept for kept in heads + tails if self.holds_task(kept) == holds_task]
+
+    def version(self, slot: int, shots: Shots) -> Version | None:
+        """A strip of the plan with other shots, which are unbroken and begin on the grid. None if no roll suits."""
+        if not shots:
+            return Version((), new_table(Shape, 1))
+        stated = self.plan[slot].shape
+        strip = (shape := stated.copy())[0]
+        strip.start_s = grid_up(self.tables, shots[0].start_s - STATED_S)
+        strip.end_s, rolls_deg = max(shot.end_s for shot in shots), [shot.roll_deg for shot in shots]
+        strip.orbit = orbit_at(self.tables, self.craft, strip.orbit, strip.start_s)
+        strip.low_roll_deg, strip.high_roll_deg = min(rolls_deg), max(rolls_deg)
+        return Version(shots, shape) if aim(self.tables, strip, stated[0]) else None
+
+    def shots_in(self, draft: Draft, slot: int) -> Shots:
+        """What an action holds in a draft. The marker before a lane's first action holds nothing."""
+        version = draft.get(slot) or self.plan.get(slot)
+        return version.shots if version else ()
+
+    def holds_task(self, shots: Shots) -> bool:
+        """Whether the added task is among some shots."""
+        return any(shot.task == self.task for shot in shots)
+
+    def worth(self, shots: Shots) -> float:
+        """What some shots earn."""
+        return math.fsum(self.priorities[shot.task] for shot in shots)
+
+    def removed(self, draft: Draft) -> Shots:
+        """The plan's shots that a draft goes without."""
+        lost = (shot for slot in draft if slot in self.plan for shot in self.plan[slot].shots)
+        kept = {shot.task for version in draft.values() for shot in version.shots}
+        return tuple(sorted(shot for shot in lost if shot.task not in kept))
+
+    def miss(self, draft: Draft) -> Miss | None:
+        """What a draft breaks. None if it changes more actions than can be undone, which is about a thousand."""
+        shapes, misses = new_table(Shape, len(draft)), new_table(Miss, 1)
+        for k, version in enumerate(draft.values()):
+            shapes[k] = version.shape[0]
+        return misses[0] if measure(self.line, self.lane, np.array(list(draft)), shapes, misses) else None
+
+    def drawing_on(self, draft: Draft, miss: Miss, *, battery: bool) -> list[int]:
+        """The slots of the actions in the orbit that is over a budget, or in the stretch that drains the battery."""
+        shapes = ((slot, version.shape[0]) for slot, version in (self.plan | draft).items() if version.shots)
+        if not battery:
+            return [slot for slot, shape in shapes if shape.orbit == miss.orbit]
+        until_s = miss.drained_until_s + self.craft.longest_slew_s
+        return [slot for slot, shape in shapes if shape.end_s > miss.drained_from_s and shape.start_s < until_s]
+
+
+def _unbroken(shots: Shots) -> Shots:
+    """The shots before the sensor first falls idle."""
+    busy_until_s = accumulate((shot.end_s for shot in shots), max)
+    idles = (
+        k for k, end_s in zip(range(1, len(shots)), busy_until_s, strict=False) if shots[k].start_s > end_s + STATED_S
+    )
+    return shots[: next(idles, len(shots))]

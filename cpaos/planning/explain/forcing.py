@@ -1,0 +1,105 @@
+"""Find cheap tasks to remove so that a draft is valid: first for the time to slew, then for the budgets."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from cpaos.planning.explain.drafts import Draft, Drafter
+from cpaos.planning.explain.misses import Miss
+from cpaos.problem.battery import HOUR_S
+from cpaos.problem.tables import ROUNDING
+
+Attempt = tuple[Draft, Miss]
+_BUDGET_TRIES = 8
+"""Once a way is known, how many drafts in all are made to fit the budgets. Each costs a pass over an orbit."""
+
+
+def is_valid(miss: Miss) -> bool:
+    """Whether nothing is broken."""
+    return not (miss.transition_s or miss.memory_s or miss.energy or miss.battery_wh)
+
+
+def overdraft(drafter: Drafter, miss: Miss) -> float:
+    """All that the budgets lack, as about so many seconds of imaging."""
+    craft = drafter.craft
+    energy_s = miss.energy / (craft.energy_per_s or craft.energy_per_deg or 1.0)
+    return miss.memory_s + energy_s + miss.battery_wh * HOUR_S / (craft.imaging_w or craft.slew_w or 1.0)
+
+
+def cheapest_forcing(drafter: Drafter, attempts: Sequence[Attempt]) -> Draft | None:
+    """The valid draft that removes the least profit, of those found from some first attempts."""
+    timely: dict[object, Attempt] = {}
+    for draft, miss in filter(None, (_make_time(drafter, *attempt) for attempt in attempts)):
+        key = tuple(sorted(draft)), drafter.removed(draft), miss.orbit
+        if key not in timely or overdraft(drafter, miss) < overdraft(drafter, timely[key][1]):
+            timely[key] = draft, miss
+    ranked = sorted(timely.values(), key=lambda each: (_cost(drafter, each[0]), overdraft(drafter, each[1])))
+    best, best_cost = None, math.inf
+    for tries, (draft, miss) in enumerate(ranked):
+        if _cost(drafter, draft) < best_cost and (best is None or tries < _BUDGET_TRIES or is_valid(miss)):
+            found = _make_budget(drafter, draft, miss, best_cost)
+            if found is not None and _cost(drafter, found := _give_back(drafter, found)) < best_cost:
+                best, best_cost = found, _cost(drafter, found)
+    return best
+
+
+def _cost(drafter: Drafter, draft: Draft) -> float:
+    return drafter.worth(drafter.removed(draft))
+
+
+def _cut_drafts(drafter: Drafter, draft: Draft, slots: Sequence[int]) -> Iterator[tuple[float, Attempt]]:
+    """Each way to cut one of some actions, cheapest first: what it loses, and the result."""
+    cuts = [
+        (drafter.worth(drafter.shots_in(draft, slot)) - drafter.worth(kept), -len(kept), slot, kept)
+        for slot in slots
+        for kept in drafter.cuts(draft, slot)
+    ]
+    for loss, _, slot, kept in sorted(cuts):
+        if (version := drafter.version(slot, kept)) and (
+            miss := drafter.miss(cut := draft | {slot: version})
+        ) is not None:
+            yield loss, (cut, miss)
+
+
+def _make_time(drafter: Drafter, draft: Draft, miss: Miss) -> Attempt | None:
+    """Mend each late slew in turn by the cheapest cut on either side of it."""
+    while miss.transition_s:
+        pair = miss.early, miss.late
+        cuts = (cut for _, cut in _cut_drafts(drafter, draft, pair))
+        if (mended := next((cut for cut in cuts if (cut[1].early, cut[1].late) != pair), None)) is None:
+            return None
+        draft, miss = mended
+    return draft, miss
+
+
+def _make_budget(drafter: Drafter, draft: Draft, miss: Miss, cost_to_beat: float) -> Draft | None:
+    """Cut what frees most for its profit, again and again. At each step, note the cheapest cut that would do alone."""
+    best = None
+    while not is_valid(miss):
+        step, best_yield, cost, lacking = None, 0.0, _cost(drafter, draft), overdraft(drafter, miss)
+        slots = drafter.drawing_on(draft, miss, battery=not (miss.memory_s or miss.energy))
+        for loss, cut in _cut_drafts(drafter, draft, slots):
+            if cost + loss >= cost_to_beat:
+                break
+            if (timely := _make_time(drafter, *cut)) is None or _cost(drafter, timely[0]) >= cost_to_beat:
+                continue
+            if is_valid(timely[1]):
+                best, cost_to_beat = timely[0], _cost(drafter, timely[0])
+                continue
+            # A cut that frees nothing yet may still be a step on the only way.
+            freed = max(lacking - overdraft(drafter, timely[1]), ROUNDING)
+            if (own_yield := freed / (_cost(drafter, timely[0]) - cost + ROUNDING)) > best_yield:
+                step, best_yield = timely, own_yield
+        if step is None:
+            return best
+        draft, miss = step
+    return draft
+
+
+def _give_back(drafter: Drafter, draft: Draft) -> Draft:
+    """Restore the actions whose cuts later ones made needless, the most valuable first."""
+    for slot in sorted(draft, key=lambda slot: -_cost(drafter, {slot: draft[slot]})):
+        if not drafter.holds_task(draft[slot].shots):
+            restored = {other: version for other, version in draft.items() if other != slot}
+            if (miss := drafter.miss(restored)) is not None and is_valid(miss):
+                draft = restored
+    return draft
