@@ -1,1 +1,136 @@
-"""Certified imaging schedules for fleets of agile Earth-observation satellites."""
+"""Certified imaging schedules for fleets of agile Earth-observation satellites.
+
+Each name is imported when it is first used, so `import cpaos` costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cpaos.api.build import build
+    from cpaos.api.demo import demo
+    from cpaos.api.export import export
+    from cpaos.api.files import load_scenario, load_schedule, save
+    from cpaos.api.merging import merging_dag
+    from cpaos.api.report import write_report
+    from cpaos.api.studies import gap, study
+    from cpaos.api.windows import windows
+    from cpaos.model.errors import InputError, InputWarning
+    from cpaos.model.orbit import Elements, Omm, Orbit
+    from cpaos.model.satellite import Battery, Energy, Memory, Outage, Pointing, Satellite, Sensor, Slew
+    from cpaos.model.scenario import ListedWindow, Scenario
+    from cpaos.model.schedule import Action, Schedule, TaskStart
+    from cpaos.model.task import Task
+    from cpaos.planning.changes import Change, Revision
+    from cpaos.planning.explain.explain import explain
+    from cpaos.planning.explain.explanation import Explanation
+    from cpaos.planning.interrupts import Interrupted
+    from cpaos.planning.listing import Window
+    from cpaos.planning.repair import repair
+    from cpaos.planning.replan import replan
+    from cpaos.planning.solve import solve
+    from cpaos.planning.synthetic.fleet import generate_fleet
+    from cpaos.planning.synthetic.paper import generate_paper
+    from cpaos.proof.verifier.verdict import Verdict, Violation
+    from cpaos.proof.verifier.verify import verify
+    from cpaos.search.population import Population, UpdateRule
+    from cpaos.studies.result import StudyResult
+
+    __version__: str
+
+__all__ = [
+    "Action",
+    "Battery",
+    "Change",
+    "Elements",
+    "Energy",
+    "Explanation",
+    "InputError",
+    "InputWarning",
+    "Interrupted",
+    "ListedWindow",
+    "Memory",
+    "Omm",
+    "Orbit",
+    "Outage",
+    "Pointing",
+    "Population",
+    "Revision",
+    "Satellite",
+    "Scenario",
+    "Schedule",
+    "Sensor",
+    "Slew",
+    "StudyResult",
+    "Task",
+    "TaskStart",
+    "UpdateRule",
+    "Verdict",
+    "Violation",
+    "Window",
+    "build",
+    "demo",
+    "explain",
+    "export",
+    "gap",
+    "generate_fleet",
+    "generate_paper",
+    "load_scenario",
+    "load_schedule",
+    "merging_dag",
+    "repair",
+    "replan",
+    "save",
+    "solve",
+    "study",
+    "verify",
+    "windows",
+    "write_report",
+]
+
+_NAMES_BY_MODULE = {
+    "api.build": ("build",),
+    "api.demo": ("demo",),
+    "api.export": ("export",),
+    "api.files": ("load_scenario", "load_schedule", "save"),
+    "api.merging": ("merging_dag",),
+    "api.report": ("write_report",),
+    "api.studies": ("gap", "study"),
+    "api.windows": ("windows",),
+    "model.errors": ("InputError", "InputWarning"),
+    "model.orbit": ("Elements", "Omm", "Orbit"),
+    "model.satellite": ("Battery", "Energy", "Memory", "Outage", "Pointing", "Satellite", "Sensor", "Slew"),
+    "model.scenario": ("ListedWindow", "Scenario"),
+    "model.schedule": ("Action", "Schedule", "TaskStart"),
+    "model.task": ("Task",),
+    "planning.changes": ("Change", "Revision"),
+    "planning.explain.explain": ("explain",),
+    "planning.explain.explanation": ("Explanation",),
+    "planning.interrupts": ("Interrupted",),
+    "planning.listing": ("Window",),
+    "planning.repair": ("repair",),
+    "planning.replan": ("replan",),
+    "planning.solve": ("solve",),
+    "planning.synthetic.fleet": ("generate_fleet",),
+    "planning.synthetic.paper": ("generate_paper",),
+    "proof.verifier.verdict": ("Verdict", "Violation"),
+    "proof.verifier.verify": ("verify",),
+    "search.population": ("Population", "UpdateRule"),
+    "studies.result": ("StudyResult",),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:  # Seeing this, a type checker would accept any name.
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version(__name__)
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

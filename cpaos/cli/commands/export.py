@@ -1,0 +1,29 @@
+"""cpaos export"""
+
+from typing import Annotated, Literal
+
+import typer
+
+from cpaos.cli.options import AsJson, ScenarioOverride, ScheduleFile, output_option
+from cpaos.cli.session import session
+
+Format = Literal["csv", "geojson", "czml", "aeossp"]
+_FORMATS = "csv: a row for each image. geojson: footprints. czml: a scene for Cesium. aeossp: a benchmark solution."
+
+
+def export(
+    source: ScheduleFile,
+    file_format: Annotated[Format, typer.Option("--format", help=_FORMATS)],
+    output: Annotated[str, output_option("Where to write it.")],
+    scenario: ScenarioOverride = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a schedule in another tool's format."""
+    with session(as_json) as user:
+        import cpaos
+
+        path = user.destination(output, keep=[source, scenario])
+        schedule = user.read_schedule(source, scenario)
+        with user.timing("writing"):
+            cpaos.export(schedule, path, file_format)
+        user.result([f"wrote {path}"], {"format": file_format, "output": path})

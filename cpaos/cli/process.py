@@ -1,0 +1,72 @@
+"""How the process begins and ends. It imports next to nothing, so that Ctrl-C is quiet from the first moment."""
+
+import _thread
+import io
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from typing import Any, NoReturn
+
+BROKEN_RULE, BAD_INPUT, BUG, INTERRUPTED = 1, 2, 70, 130
+_RETRY_S = 0.05
+
+
+def main() -> NoReturn:
+    """Run the command in `sys.argv`, and exit with its code."""
+    pressed = _watch_for_ctrl_c()
+    try:
+        _never_fail_to_encode()
+        from cpaos.cli.app import run
+
+        code = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    except Exception as error:
+        # Ctrl-C inside a library can come out as any error. A true one must not exit with 1, which is a verdict.
+        code = INTERRUPTED if pressed.is_set() else BUG
+        if code == BUG:
+            sys.__excepthook__(type(error), error, error.__traceback__)
+    signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+    _flush()
+    if code == INTERRUPTED:
+        os._exit(code)  # An orderly exit would wait for a thread that is still compiling.
+    sys.exit(code)
+
+
+def _watch_for_ctrl_c() -> threading.Event:
+    pressed = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        pressed.set()
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+    sys.unraisablehook = _retry_lost_ctrl_c
+    return pressed
+
+
+def _retry_lost_ctrl_c(unraisable: Any) -> None:
+    """Python drops a Ctrl-C that lands in a destructor or a callback from C, and numba's compiler has many."""
+    if issubclass(unraisable.exc_type, KeyboardInterrupt):
+        threading.Timer(_RETRY_S, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(unraisable)
+
+
+def _never_fail_to_encode() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _flush() -> None:
+    """Python flushes once more as it exits, and would complain of a closed pipe then."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

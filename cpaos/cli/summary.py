@@ -1,0 +1,114 @@
+"""Scenarios and schedules in a few lines for a planner, and as facts for `--json`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from cpaos.model.errors import counted
+from cpaos.model.instants import iso_text
+from cpaos.model.scenario import Scenario
+from cpaos.model.schedule import Schedule
+
+Facts = dict[str, Any]
+_TIME_ORDER = ("reading", "compiling", "windows", "search", "certificate")
+
+
+def scenario_summary(scenario: Scenario, path: str) -> tuple[list[str], Facts]:
+    """What `build` and `generate` print."""
+    facts = {
+        "name": scenario.name,
+        "start": iso_text(scenario.start),
+        "end": iso_text(scenario.end),
+        "satellites": len(scenario.satellites),
+        "tasks": len(scenario.tasks),
+        "total_priority": scenario.total_priority,
+        "output": path,
+    }
+    return [_heading(scenario), f"wrote {path}"], facts
+
+
+def schedule_summary(
+    schedule: Schedule, times_s: Mapping[str, float], reachable: int | None = None
+) -> tuple[list[str], Facts]:
+    """What every command that makes a schedule prints. `times_s` are those that the schedule does not know of."""
+    merged = [len(action.tasks) for action in schedule.actions if len(action.tasks) > 1]
+    facts = {
+        "method": schedule.method,
+        "seed": schedule.seed,
+        "status": schedule.status,
+        "profit": schedule.profit,
+        "profit_ratio": schedule.profit_ratio,
+        "upper_bound": schedule.upper_bound,
+        "gap": schedule.gap,
+        "tasks": len(schedule.scenario.tasks),
+        "reachable_tasks": reachable,
+        "imaged_tasks": len(schedule.task_ids),
+        "actions": len(schedule.actions),
+        "merged_strips": len(merged),
+        "merged_tasks": sum(merged),
+        "evaluations": schedule.evaluations,
+        "stages": schedule.stages,
+        "certificate": schedule.certificate,
+        "notes": schedule.notes,
+        "times_s": _all_times_s(schedule, times_s),
+    }
+    rows = [f"  {label:<13}{text}" for label, text in _rows(schedule, facts)]
+    return [_heading(schedule.scenario), *rows], facts
+
+
+def number(value: float) -> str:
+    """A profit with its thousands marked, and no more decimals than it needs."""
+    return f"{value:,.4f}".rstrip("0").rstrip(".") if abs(value) >= 0.01 else f"{value:.3g}"
+
+
+def _heading(scenario: Scenario) -> str:
+    size = f"{counted(len(scenario.satellites), 'satellite')}, {counted(len(scenario.tasks), 'task')}"
+    return (
+        f"{scenario.name or 'scenario'}: {size}, {number(scenario.horizon_s / 3600)} h from {iso_text(scenario.start)}"
+    )
+
+
+def _rows(schedule: Schedule, facts: Facts) -> Iterator[tuple[str, str]]:
+    reachable = "" if facts["reachable_tasks"] is None else f"{facts['reachable_tasks']:,} reachable, of "
+    yield "imaged", f"{facts['imaged_tasks']:,} of {reachable}{counted(facts['tasks'], 'task')}"
+    ratio = "" if schedule.profit_ratio is None else f" (ratio {schedule.profit_ratio:.4f})"
+    yield "profit", f"{number(schedule.profit)} of {number(schedule.scenario.total_priority)}{ratio}"
+    if schedule.upper_bound is not None and schedule.gap is not None:
+        gap = "under 0.01%" if 0 < schedule.gap < 1e-4 else f"{schedule.gap:.2%}"
+        yield "upper bound", f"{number(schedule.upper_bound)} (gap {gap})"
+    yield "status", f"{schedule.status} ({schedule.method or 'no method stated'}{_effort(schedule)})"
+    merges = f"{counted(facts['merged_strips'], 'merged strip')} with {facts['merged_tasks']:,} tasks"
+    yield "actions", f"{facts['actions']:,}" + (f", among them {merges}" if facts["merged_strips"] else "")
+    for place, text in enumerate(_stage_lines(schedule)):
+        yield "" if place else "stages", text
+    if proof := schedule.certificate:
+        yield "certificate", f"every rule holds in {counted(proof.orbits, 'orbit')} ({proof.solver})"
+    yield "time", ", ".join(f"{stage} {time_s:.1f} s" for stage, time_s in facts["times_s"].items())
+    for note in schedule.notes:
+        yield "note", note
+
+
+def _effort(schedule: Schedule) -> str:
+    seed = "" if schedule.seed is None else f", seed {schedule.seed}"
+    return seed + (f", {counted(schedule.evaluations, 'evaluation')}" if schedule.evaluations else "")
+
+
+def _stage_lines(schedule: Schedule) -> Iterator[str]:
+    """Each stage's gain, and the bound where the stage lowered it."""
+    profit, bound = 0.0, None
+    width = max((len(stage.name) for stage in schedule.stages), default=0)
+    for stage in schedule.stages:
+        gains = [f"profit +{number(stage.profit - profit)}"] if stage.profit > profit else []
+        if stage.upper_bound is not None and bound is not None and stage.upper_bound < bound:
+            gains.append(f"bound down to {number(stage.upper_bound)}")
+        yield f"{stage.name:<{width}} {stage.runtime_s:5.1f} s  {', '.join(gains) or 'no gain'}"
+        profit, bound = stage.profit, stage.upper_bound
+
+
+def _all_times_s(schedule: Schedule, outside_s: Mapping[str, float]) -> dict[str, float]:
+    inside_s = {"search": schedule.runtime_s, **schedule.other_times_s}
+    stages = dict.fromkeys([*_TIME_ORDER, *inside_s, *outside_s])
+    return {
+        stage: round(inside_s.get(stage, 0.0) + outside_s.get(stage, 0.0), 3)
+        for stage in stages
+        if stage in inside_s or stage in outside_s
+    }
