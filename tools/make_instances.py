@@ -1,0 +1,20 @@
+"""Write the generated scenarios in instances/."""
+
+from pathlib import Path
+
+from cpaos import generate_paper, save
+from cpaos.planning.synthetic.paper import generate_small
+
+INSTANCES = Path(__file__).parents[1] / "instances"
+FAMILIES = {"paper": (generate_paper, range(300, 1001, 100)), "small": (generate_small, (12, 20, 30, 40))}
+
+
+def main() -> None:
+    for family, (generate, sizes) in FAMILIES.items():
+        (INSTANCES / family).mkdir(exist_ok=True)
+        for scenario in map(generate, sizes):
+            save(scenario, INSTANCES / family / f"{scenario.name}.json")
+
+
+if __name__ == "__main__":
+    main()
