@@ -1,0 +1,77 @@
+// The fleet's work on the map: ground tracks and footprints.
+import { clamp } from "./dom.js";
+import { strokeShapes } from "./map-earth.js";
+import { actions, plan, satellites, unpackPath } from "./plan.js";
+import { edgesOf, placeBetween, placesOf, ringHolds, shapeOf, smoothLine } from "./sphere.js";
+import { state } from "./state.js";
+import { colour } from "./theme.js";
+
+const MOST_TRACK_HOURS = 1200;
+
+for (const action of actions) {
+  action.rings = action.outline.map((steps) => shapeOf(placesOf(unpackPath(steps, plan.per_degree.outline))));
+  action.edges = action.rings.flatMap((ring) => edgesOf(ring, 360, 180));
+}
+
+const inSpan = ({ start_s, end_s }) => end_s >= state.span_s[0] && start_s <= state.span_s[1];
+const samplesOf = (stretch) => (stretch.places ??= placesOf(unpackPath(stretch.path, plan.per_degree.track)));
+const sampleAt = (stretch, time_s) =>
+  clamp((time_s - stretch.start_s) / (stretch.end_s - stretch.start_s), 0, 1) * (samplesOf(stretch).length - 1);
+
+function nadirIn(stretch, time_s) {
+  const [places, at] = [samplesOf(stretch), sampleAt(stretch, time_s)];
+  return placeBetween(places[Math.floor(at)], places[Math.ceil(at)], at % 1);
+}
+
+/** Where a satellite is at a time, if the page has its track then. */
+export function nadirAt(satellite, time_s) {
+  const stretch = satellite.track.find(({ start_s, end_s }) => start_s <= time_s && time_s <= end_s);
+  return stretch && nadirIn(stretch, time_s);
+}
+
+export function trackLines(satellite, from_s, to_s) {
+  const lineOf = (stretch) => {
+    if (from_s <= stretch.start_s && stretch.end_s <= to_s) return (stretch.line ??= smoothLine(samplesOf(stretch)));
+    const inner = samplesOf(stretch).slice(Math.ceil(sampleAt(stretch, from_s)), Math.ceil(sampleAt(stretch, to_s)));
+    return smoothLine([nadirIn(stretch, from_s), ...inner, nadirIn(stretch, to_s)]);
+  };
+  return satellite.track.filter(({ start_s, end_s }) => end_s > from_s && start_s < to_s).map(lineOf);
+}
+
+/** The satellites whose tracks are drawn. Too many would only grey the map, so then it is the chosen one alone. */
+export function trackedSatellites() {
+  const hours = (satellites.length * (state.span_s[1] - state.span_s[0])) / 3600;
+  return hours > MOST_TRACK_HOURS ? [state.satellite] : satellites;
+}
+
+export function paintTracks(context, view) {
+  const tracked = trackedSatellites();
+  const hours = (tracked.length * (state.span_s[1] - state.span_s[0])) / 3600;
+  context.globalAlpha = clamp(Math.sqrt(view.scale / hours), 0.11, 0.5);
+  for (const satellite of tracked) strokeShapes(context, view, trackLines(satellite, ...state.span_s), satellite.colour, 0.8);
+  context.globalAlpha = 1;
+}
+
+export function paintFootprint(context, view, action, { fill = 0.2, edge = 0.75, width = 1 } = {}) {
+  if (!action.rings.some((ring) => view.copiesOf(ring).length)) return;
+  const name = action.broken ? "broken" : action.satellite.colour;
+  context.beginPath();
+  for (const ring of action.rings) view.trace(context, ring, true, 0.4);
+  context.fillStyle = colour(name);
+  context.globalAlpha = fill;
+  context.fill();
+  context.globalAlpha = edge;
+  context.setLineDash(action.schematic ? [4, 2] : []);
+  strokeShapes(context, view, action.edges, name, action.broken ? 2 * width : width);
+  context.setLineDash([]);
+  context.globalAlpha = 1;
+}
+
+/** Those outside the timeline's span are left out. */
+export function paintFootprints(context, view) {
+  const style = actions.length > 1000 ? { fill: 0.12, edge: 0.55 } : {};
+  for (const action of actions) if (inSpan(action)) paintFootprint(context, view, action, style);
+}
+
+export const actionCovering = (place) =>
+  actions.findLast((action) => inSpan(action) && action.rings.some((ring) => ringHolds(ring, place)));

@@ -1,0 +1,45 @@
+// A canvas that stays sharp at any size, and paints at most once a frame.
+import { watch } from "./state.js";
+
+const FAMILY = getComputedStyle(document.body).fontFamily;
+export const font = (size, weight = 400) => `${weight} ${size}px ${FAMILY}`;
+
+export class Surface {
+  /** `paint(context, width, height)` works in CSS pixels. */
+  constructor(canvas, paint) {
+    Object.assign(this, { canvas, paint, context: canvas.getContext("2d"), isDue: false });
+    new ResizeObserver(() => this.paintNow()).observe(canvas);
+    watch("theme", () => this.repaint());
+  }
+
+  repaint() {
+    if (!this.isDue) requestAnimationFrame(() => this.isDue && this.paintNow());
+    this.isDue = true;
+  }
+
+  paintNow() {
+    this.isDue = false;
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    if (width && height) this.paint(cleared(this.canvas, width, height), width, height);
+  }
+}
+
+/** The context of a canvas that is blank and of this size. */
+export function cleared(canvas, width, height) {
+  const [across, down] = [width, height].map((size) => Math.round(size * devicePixelRatio));
+  if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+  const context = canvas.getContext("2d");
+  context.reset();
+  context.scale(across / width, down / height);
+  context.font = font(11);
+  context.textBaseline = "middle";
+  return context;
+}
+
+/** The text, cut short if it is wider than `width`. */
+export function fitted(context, text, width) {
+  const signs = [...text.slice(0, 200)];
+  if (context.measureText(text).width <= width) return text;
+  while (signs.length && context.measureText(`${signs.join("")}…`).width > width) signs.pop();
+  return `${signs.join("")}…`;
+}
