@@ -1,0 +1,99 @@
+"""Rule 6: the angle of the slew into an action."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+from ortools.sat.python import cp_model
+
+from cpaos.problem.tables import Craft
+from cpaos.proof.exact.actions import DEGREES
+from cpaos.proof.exact.amounts import TICK, Amount, Flag, RealModel, total
+from cpaos.proof.exact.variables import Action, Arc
+
+_TANGENT_STEP_DEG = 5
+_STEEPEST_DEG = 179.0
+
+
+def angle_into(
+    model: RealModel, craft: Craft, action: Action, is_first: Flag, arcs: Sequence[Arc]
+) -> tuple[Amount, Amount | None]:
+    """At least the angle on the arc that is taken, or from nadir. For an eigenaxis slew, also its chord."""
+    turns = {
+        arc.is_taken.index: [entry - exit for entry, exit in zip(action.entry, arc.before.exit, strict=True)]
+        for arc in arcs
+        if _may_vary(arc) and _matters(craft, arc)
+    }
+    widest = [[max(map(abs, model.span(axis))) for axis in turn] for turn in turns.values()]
+    most_deg = max(
+        model.span(action.nadir_deg)[1],
+        *(arc.link.least_deg for arc in arcs),
+        *(_arc_deg(math.hypot(*axes)) if craft.is_eigenaxis else sum(axes) for axes in widest),
+        0.0,
+    )
+    angle_deg = model.real(0, most_deg)
+    model.at_most(action.nadir_deg, angle_deg, [is_first])
+    least_nadir_deg = Amount.of(is_first, max(model.span(action.nadir_deg)[0], 0.0))
+    model.at_most(total([least_nadir_deg, *(Amount.of(arc.is_taken, arc.link.least_deg) for arc in arcs)]), angle_deg)
+    taken = [(arc.is_taken, turns[arc.is_taken.index]) for arc in arcs if arc.is_taken.index in turns]
+    if craft.is_eigenaxis and taken:
+        chord = _chord(model, taken, [max(axis) for axis in zip(*widest, strict=True)])
+        for at_deg in range(0, math.ceil(most_deg) + _TANGENT_STEP_DEG, _TANGENT_STEP_DEG):
+            add_tangent(model, chord, angle_deg, at_deg)
+        return angle_deg, chord
+    for is_taken, turn in taken:
+        for axes in product(*(_signed(model, axis) for axis in turn)):
+            model.at_most(total(axes), angle_deg, [is_taken])
+    return angle_deg, None
+
+
+def _may_vary(arc: Arc) -> bool:
+    """Otherwise the link's least angle is the angle."""
+    return any(len(end.choice.candidate.alone) > 1 or end.choice.joins for end in (arc.before, arc.after))
+
+
+def _matters(craft: Craft, arc: Arc) -> bool:
+    """A slew with time to spare matters only if something pays for it."""
+    before, after = arc.before.choice.candidate, arc.after.choice.candidate
+    idle_s = after.alone[0].start_s - before.alone[-1].start_s - before.longest_s
+    return bool(idle_s < craft.longest_slew_s or craft.energy_per_deg or craft.has_battery or before.is_fixed)
+
+
+def _signed(model: RealModel, amount: Amount) -> list[Amount]:
+    """The amount and its negative, as far as they can be the absolute value."""
+    low, high = model.span(amount)
+    return [amount] if low >= 0 else [amount * -1] if high <= 0 else [amount, amount * -1]
+
+
+def _chord(model: RealModel, taken: Sequence[tuple[Flag, Sequence[Amount]]], widest: Sequence[float]) -> Amount:
+    """At least the distance between the two lines of sight, by a sum of squares."""
+    chord = model.real(0, math.hypot(*widest) + 4 * TICK)
+    sides = [model.real(0, most) for most in widest]
+    for is_taken, turn in taken:
+        for axis, side in zip(turn, sides, strict=True):
+            for signed in _signed(model, axis):
+                model.at_most(signed, side, [is_taken])
+    ticks, *side_ticks = map(model.ticks_of, (chord, *sides))
+    model.sat.add(sum(square(model, side) for side in side_ticks) <= square(model, ticks))
+    for side in side_ticks:
+        model.sat.add(side <= ticks)
+    # Three sides that are each rounded, and a root that is rounded up.
+    return chord + Amount(error=1.5 * TICK)
+
+
+def square(model: RealModel, variable: cp_model.IntVar) -> cp_model.IntVar:
+    """The square of a variable that is not negative."""
+    squared = model.integer(0, round(model.span(Amount.of(variable))[1]) ** 2)
+    model.sat.add_multiplication_equality(squared, [variable, variable])
+    return squared
+
+
+def add_tangent(model: RealModel, chord: Amount, angle_deg: Amount, at_deg: float) -> None:
+    """An angle is convex in its chord, so each tangent is a lower bound, and exact where it touches."""
+    at_deg = min(at_deg, _STEEPEST_DEG)
+    half_rad = math.radians(at_deg / 2)
+    model.at_most((chord - 2 * DEGREES * math.sin(half_rad)) * (1 / math.cos(half_rad)) + at_deg, angle_deg)
+
+
+def _arc_deg(chord: float) -> float:
+    return 2 * DEGREES * math.asin(min(chord / DEGREES / 2, 1.0))
