@@ -1,0 +1,90 @@
+"""Reach a Dask cluster. Dask is an extra, and is imported only here."""
+
+import asyncio
+import re
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from typing import Any
+
+from cpaos.model.errors import InputError, counted, listed, shown, warn
+
+Client = Any
+"""A `distributed.Client`."""
+
+_ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\da-fA-F:.]+\]):(?P<port>\d{1,5})/?", re.ASCII)
+_PATIENCE_S = 4.0
+_POLL_S = 0.1
+
+
+@contextmanager
+def connect(address: str, patience_s: float = _PATIENCE_S) -> Iterator[Client]:
+    """A client of the scheduler at `address`, which has at least one worker. The cluster outlives the client.
+
+    `patience_s` is how long to wait for the scheduler to answer, and again for its first worker.
+    """
+    client = _client(_checked(address), patience_s)
+    try:
+        _await_worker(client, address, patience_s)
+        _compare_versions(client, address)
+        yield client
+    finally:
+        with suppress(OSError):  # the scheduler may be gone by now
+            client.close(timeout=patience_s)
+
+
+def worker_threads(client: Client) -> dict[str, int]:
+    """How many jobs each worker runs at a time, by its address."""
+    return dict(client.nthreads())
+
+
+def _checked(address: str) -> str:
+    match = _ADDRESS.fullmatch(address.strip())
+    if not match or not 0 < int(match["port"]) < 2**16:
+        raise InputError(f"{shown(address)} is not a scheduler's address; write it as tcp://HOST:PORT")
+    return match[0].rstrip("/")
+
+
+def _client(address: str, patience_s: float) -> Client:
+    try:
+        import distributed
+    except ImportError as error:
+        raise InputError("a scheduler needs Dask; install it with: pip install 'cpaos[cluster]'") from error
+    dask: Any = distributed
+    try:
+        with ThreadPoolExecutor(1) as thread:  # the caller's own thread may be running an event loop, as in a notebook
+            thread.submit(asyncio.run, asyncio.wait_for(_greet(dask, address), patience_s)).result()
+        return dask.Client(address, set_as_default=False)
+    except Exception as error:  # what is not a scheduler can make Dask fail in any way
+        cause = "" if isinstance(error, OSError) else f" ({error})"
+        raise InputError(f"no Dask scheduler answers at {address}{cause}; start one with `dask scheduler`") from error
+
+
+async def _greet(dask: Any, address: str) -> None:
+    """A client would wait for ever on a port that accepts it and then says nothing."""
+    async with dask.rpc(address, connection_args=dask.Security().get_connection_args("client")) as peer:
+        if (kind := (await peer.identity())["type"]) != "Scheduler":
+            raise ValueError(f"it is a {kind}")
+
+
+def _await_worker(client: Client, address: str, patience_s: float) -> None:
+    deadline_s = time.monotonic() + patience_s
+    while not worker_threads(client):
+        if time.monotonic() > deadline_s:
+            raise InputError(f"the scheduler at {address} has no workers; start one with `dask worker {address}`")
+        time.sleep(_POLL_S)
+
+
+def _compare_versions(client: Client, address: str) -> None:
+    # The library's own function is sent, since a worker without cpaos could not load one of ours.
+    answers = client.run(version, "cpaos", on_error="return")
+    if lacking := [worker for worker, answer in answers.items() if isinstance(answer, ImportError)]:
+        raise InputError(f"cpaos is not installed on these workers of {address}: {listed(sorted(lacking))}")
+    ours = version("cpaos")
+    if others := [answer for answer in answers.values() if isinstance(answer, str) and answer != ours]:
+        warn(
+            f"this is cpaos {ours}, but the cluster has {counted(len(others), 'worker')} with "
+            f"{listed(sorted(set(others)))}; results may differ"
+        )
