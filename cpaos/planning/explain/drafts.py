@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -32,6 +33,15 @@ class Shot(NamedTuple):
 Shots = tuple[Shot, ...]
 
 
+class Cut(NamedTuple):
+    """What is kept of an action, and the profit that goes."""
+
+    loss: float
+    start_s: float
+    end_s: float
+    kept: Shots
+
+
 class Version(NamedTuple):
     """What an action holds, and its shape then. Without shots it is gone."""
 
@@ -54,6 +64,7 @@ class Drafter:
         self.priorities: list[float] = self.tables.targets["priority"].tolist()
         self.plan: Draft = dict(self._actions(standing))
         """The lane as it stands, in time order."""
+        self.cuts, self.version = cache(self._cuts), cache(self._version)  # one start's recur at the next
 
     def _actions(self, standing: Standing) -> Iterator[tuple[int, Version]]:
         satellite, task_rows = self.window.satellite, standing.whole.task_rows
@@ -96,15 +107,18 @@ class Drafter:
     def _is_on_grid(self, shot: Shot) -> bool:
         return shot.start_s - grid_down(self.tables, shot.start_s + STATED_S) <= STATED_S
 
-    def cuts(self, draft: Draft, slot: int) -> list[Shots]:
+    def _cuts(self, shots: Shots) -> list[Cut]:
         """What may be left of an action: its beginning, its end from a start on the grid, or nothing."""
-        shots = self.shots_in(draft, slot)
         heads = [shots[:k] for k in range(len(shots))]
         tails = [_unbroken(shots[k:]) for k in range(1, len(shots)) if self._is_on_grid(shots[k])]
-        holds_task = self.holds_task(shots)
-        return [kept for kept in heads + tails if self.holds_task(kept) == holds_task]
+        holds_task, worth = self.holds_task(shots), self.worth(shots)
+        return [
+            Cut(worth - self.worth(kept), *span_s(kept), kept)
+            for kept in heads + tails
+            if self.holds_task(kept) == holds_task
+        ]
 
-    def version(self, slot: int, shots: Shots) -> Version | None:
+    def _version(self, slot: int, shots: Shots) -> Version | None:
         """A strip of the plan with other shots, which are unbroken and begin on the grid. None if no roll suits."""
         if not shots:
             return Version((), new_table(Shape, 1))
@@ -149,6 +163,11 @@ class Drafter:
             return [slot for slot, shape in shapes if shape.orbit == miss.orbit]
         until_s = miss.drained_until_s + self.craft.longest_slew_s
         return [slot for slot, shape in shapes if shape.end_s > miss.drained_from_s and shape.start_s < until_s]
+
+
+def span_s(shots: Shots) -> tuple[float, float]:
+    """When some shots begin and end. Without any, the span is one that overlaps nothing."""
+    return (shots[0].start_s, max(shot.end_s for shot in shots)) if shots else (math.inf, -math.inf)
 
 
 def _unbroken(shots: Shots) -> Shots:

@@ -1,10 +1,11 @@
 """Find cheap tasks to remove so that a draft is valid: first for the time to slew, then for the budgets."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from cpaos.planning.explain.drafts import Draft, Drafter
+from cpaos.planning.explain.drafts import Cut, Draft, Drafter, span_s
 from cpaos.planning.explain.misses import Miss
+from cpaos.planning.explain.trial import STATED_S
 from cpaos.problem.battery import HOUR_S
 from cpaos.problem.tables import ROUNDING
 
@@ -46,26 +47,29 @@ def _cost(drafter: Drafter, draft: Draft) -> float:
     return drafter.worth(drafter.removed(draft))
 
 
-def _cut_drafts(drafter: Drafter, draft: Draft, slots: Sequence[int]) -> Iterator[tuple[float, Attempt]]:
-    """Each way to cut one of some actions, cheapest first: what it loses, and the result."""
-    cuts = [
-        (drafter.worth(drafter.shots_in(draft, slot)) - drafter.worth(kept), -len(kept), slot, kept)
-        for slot in slots
-        for kept in drafter.cuts(draft, slot)
-    ]
-    for loss, _, slot, kept in sorted(cuts):
-        if (version := drafter.version(slot, kept)) and (
-            miss := drafter.miss(cut := draft | {slot: version})
-        ) is not None:
-            yield loss, (cut, miss)
+def _cut_drafts(drafter: Drafter, draft: Draft, cuts: Iterable[tuple[int, Cut]]) -> Iterator[tuple[float, Attempt]]:
+    """Try cuts of the actions in some slots, cheapest first. Gives what each loses, and its result."""
+    for slot, cut in sorted(cuts, key=lambda each: (each[1].loss, -len(each[1].kept))):
+        version = drafter.version(slot, cut.kept)
+        if version and (miss := drafter.miss(changed := draft | {slot: version})) is not None:
+            yield cut.loss, (changed, miss)
+
+
+def _parting_cuts(drafter: Drafter, draft: Draft, early: int, late: int) -> Iterator[tuple[int, Cut]]:
+    """The cuts of either of two actions that leave nothing of it during the other."""
+    for slot, other in ((early, late), (late, early)):
+        start_s, end_s = span_s(drafter.shots_in(draft, other))
+        for cut in drafter.cuts(drafter.shots_in(draft, slot)):
+            if cut.end_s <= start_s + STATED_S or cut.start_s >= end_s - STATED_S:
+                yield slot, cut
 
 
 def _make_time(drafter: Drafter, draft: Draft, miss: Miss) -> Attempt | None:
     """Mend each late slew in turn by the cheapest cut on either side of it."""
     while miss.transition_s:
         pair = miss.early, miss.late
-        cuts = (cut for _, cut in _cut_drafts(drafter, draft, pair))
-        if (mended := next((cut for cut in cuts if (cut[1].early, cut[1].late) != pair), None)) is None:
+        tried = (cut for _, cut in _cut_drafts(drafter, draft, _parting_cuts(drafter, draft, *pair)))
+        if (mended := next((cut for cut in tried if (cut[1].early, cut[1].late) != pair), None)) is None:
             return None
         draft, miss = mended
     return draft, miss
@@ -77,7 +81,8 @@ def _make_budget(drafter: Drafter, draft: Draft, miss: Miss, cost_to_beat: float
     while not is_valid(miss):
         step, best_yield, cost, lacking = None, 0.0, _cost(drafter, draft), overdraft(drafter, miss)
         slots = drafter.drawing_on(draft, miss, battery=not (miss.memory_s or miss.energy))
-        for loss, cut in _cut_drafts(drafter, draft, slots):
+        cuts = [(slot, cut) for slot in slots for cut in drafter.cuts(drafter.shots_in(draft, slot))]
+        for loss, cut in _cut_drafts(drafter, draft, cuts):
             if cost + loss >= cost_to_beat:
                 break
             if (timely := _make_time(drafter, *cut)) is None or _cost(drafter, timely[0]) >= cost_to_beat:

@@ -1,0 +1,123 @@
+"""On tiny random plans, what `explain` says is held against every action that there is. The verifier is the judge."""
+
+import random
+from collections import Counter
+
+import pytest
+
+from cpaos.planning.explain.explain import explain
+from cpaos.planning.explain.reasons import Reason, reasons
+from cpaos.proof.verifier.verify import verify
+from tests.support.brute_force import Enumeration
+from tests.support.scenarios import make_schedule, tiny_scenario
+
+SEEDS = range(45)
+SAME_START_S = 2e-3
+HAVE_WINDOWS = {Reason.FITS, Reason.CROWDED_OUT, Reason.ZERO_PRIORITY, Reason.BEYOND_LIMITS}
+
+
+def random_plan(scenario, rng):
+    """A valid schedule, often with room to spare, and every action that the scenario allows."""
+    chosen, everything, imaged = [], [], set()
+    for satellite in scenario.satellites:
+        rules, flown = Enumeration(scenario, satellite), []
+        options = rules.options()
+        everything += [option.action for option in options]
+        for option in rng.sample(options, len(options))[: rng.choice([2, 6, 100])]:
+            longer = sorted([*flown, option], key=lambda each: each.action.start_s)
+            if not imaged & option.task_ids and obeys(rules, longer):
+                flown, imaged = longer, imaged | option.task_ids
+        chosen += [option.action for option in flown]
+    return make_schedule(scenario, chosen), everything
+
+
+def obeys(rules, sequence):
+    steps = enumerate(zip([None, *sequence], sequence, strict=False), start=1)
+    fit = all(rules.can_reach(*pair) and rules.last_orbit_fits(sequence[:count]) for count, pair in steps)
+    return fit and rules.battery_lasts(sequence)
+
+
+def starts_of(actions):
+    return {task.id: (action.satellite, task.start_s) for action in actions for task in action.tasks}
+
+
+def keeps(action, starts):
+    """Whether each of an action's tasks is where `starts` has it."""
+    return all(
+        id in starts and starts[id][0] == satellite and abs(starts[id][1] - start_s) < SAME_START_S
+        for id, (satellite, start_s) in starts_of([action]).items()
+    )
+
+
+def additions(schedule, everything, task_id):
+    """Every schedule, valid or not, that adds a task and leaves the other starts alone."""
+    for action in everything:
+        if task_id in (own := starts_of([action])) and keeps(
+            action, starts_of(schedule.actions) | {task_id: own[task_id]}
+        ):
+            rest = [other for other in schedule.actions if not own.keys() & starts_of([other]).keys()]
+            if (added := make_schedule(schedule.scenario, [*rest, action])).task_ids == schedule.task_ids | {task_id}:
+                yield added
+
+
+def with_task_at(schedule, everything, task_id, place, removed=()):
+    """The schedule that an account describes, built from the brute-force actions and not by the solver."""
+    starts = starts_of(schedule.actions) | {task_id: (place.satellite, place.start_s)}
+    groups = [{task_id, *place.strip}]
+    groups += [starts_of([action]).keys() - {*removed, *place.strip} for action in schedule.actions]
+    found = [
+        next(action for action in everything if starts_of([action]).keys() == group and keeps(action, starts))
+        for group in filter(None, groups)
+    ]
+    return make_schedule(schedule.scenario, found)
+
+
+def check_reason(schedule, everything, account):
+    can_be_added = any(verify(added).valid for added in additions(schedule, everything, account.id))
+    assert (account.room is not None) == can_be_added
+    if account.reason != Reason.ZERO_PRIORITY:
+        assert (account.reason == Reason.FITS) == can_be_added
+    alone = list(additions(make_schedule(schedule.scenario, []), everything, account.id))
+    assert (account.reason in HAVE_WINDOWS) == (can_be_added or bool(alone))
+    if alone and not can_be_added:
+        assert (account.reason == Reason.BEYOND_LIMITS) == (not any(verify(each).valid for each in alone))
+    if account.room:
+        assert verify(with_task_at(schedule, everything, account.id, account.room)).valid
+
+
+def check_window(schedule, everything, account, window):
+    if window.nearest:
+        violations = verify(with_task_at(schedule, everything, account.id, window.nearest)).violations
+        assert window.obstacles
+        for obstacle in window.obstacles:
+            excesses = [each.excess for each in violations if each.rule_name == obstacle.rule]
+            assert excesses
+            if obstacle.rule == "battery":
+                assert obstacle.excess == pytest.approx(max(excesses), abs=2e-3)
+    if way := window.forcing:
+        forced = with_task_at(schedule, everything, account.id, way.place, way.removed)
+        assert verify(forced).valid
+        assert forced.task_ids == schedule.task_ids - set(way.removed) | {account.id}
+        assert forced.profit - schedule.profit == pytest.approx(way.profit_change)
+        assert way.lost_profit >= account.forcing.lost_profit
+
+
+def check_plan(seed):
+    """Returns what kinds of answer were checked."""
+    schedule, everything = random_plan(tiny_scenario(seed), random.Random(seed))
+    found, seen = reasons(schedule), Counter()
+    assert found.keys() == {task.id for task in schedule.scenario.tasks} - schedule.task_ids
+    for account in explain(schedule, found).tasks:
+        assert account.reason == found[account.id]
+        check_reason(schedule, everything, account)
+        assert account.forcing or account.reason != Reason.CROWDED_OUT
+        for window in account.windows:
+            check_window(schedule, everything, account, window)
+            seen.update(obstacle.rule for obstacle in window.obstacles)
+        seen.update([account.reason.value, *["joins"] * bool(account.room and account.room.strip)])
+    return seen
+
+
+def test_crowded_out_cannot_be_added_what_fits_can_and_every_forcing_is_valid():
+    seen = sum(map(check_plan, SEEDS), Counter())
+    assert seen.keys() >= {"crowded-out", "fits", "joins", "transition", "memory", "energy", "battery"}
