@@ -9,9 +9,10 @@ import numpy as np
 from cpaos.problem.merging import MergingArrays
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import Tables
-from cpaos.runtime.arrays import Floats, Ints
+from cpaos.runtime.arrays import Floats
 from cpaos.runtime.clock import Clock
 from cpaos.search.decoder import Decoder
+from cpaos.search.judge import Judge, OutOfTime
 
 
 @dataclass
@@ -19,8 +20,9 @@ class Population:
     """What an update rule sees. A position holds one window number for each task, in the time order of its windows."""
 
     positions: Floats
-    """A row for each individual."""
+    """A row for each individual: what the rule last returned, clamped but not rounded."""
     profits: Floats
+    """What each row earns."""
     best: Floats
     """The best position so far."""
     best_profit: float
@@ -28,11 +30,13 @@ class Population:
     high: Floats
     """The range of each task's window number: from 1 to its count of windows, or 0 to 0 when it has none."""
     rng: np.random.Generator
+    """The run's seeded generator. A rule that draws from no other can be repeated."""
     evaluate: Callable[[Floats], Floats]
     """The profit of each row, which is first rounded and clamped. Every row counts as one evaluation."""
     iteration: int = 0
     """Counted from 1."""
     last_iteration: int = 1
+    """Under a time limit alone, this is an estimate."""
     memory: dict[str, Any] = field(default_factory=dict)
     """For whatever a rule wants to keep between iterations."""
 
@@ -60,24 +64,31 @@ class Evolution:
 
 def evolve(tables: Tables, dag: MergingArrays | None, how: Evolution, clock: Clock, report: Report) -> int:
     """Run a population method from a random start. Returns how many individuals it evaluated."""
-    judge = _Judge(tables, Decoder(tables, dag if how.merges else None, reallocates=how.reallocates))
-    rng = np.random.default_rng(how.seed % 2**64)
-    positions = rng.integers(judge.low, judge.high, (how.size, len(judge.low)), endpoint=True).astype(float)
-    profits = judge.evaluate(positions)
-    limits = judge.low.astype(float), judge.high.astype(float)
-    population = Population(positions, profits, judge.best, judge.best_profit, *limits, rng, judge.evaluate)
-    report(0, judge.best_profit, judge.best_plan)
-    last_gain = 0
-    while not _is_over(how, clock, population.iteration, last_gain):
-        population.iteration += 1
-        population.last_iteration = how.iterations or _expected_iterations(clock, population.iteration)
-        moved = how.rule(population)
-        positions, profits = moved if isinstance(moved, tuple) else (moved, judge.evaluate(moved))
-        population.positions, population.profits = judge.clamped(positions).astype(float), profits
-        last_gain = population.iteration if judge.best_profit > population.best_profit else last_gain
-        population.best, population.best_profit = judge.best, judge.best_profit
-        report(population.iteration, judge.best_profit, judge.best_plan)
+    decoder = Decoder(tables, dag if how.merges else None, reallocates=how.reallocates)
+    judge = Judge(tables, decoder, clock, getattr(how.rule, "__name__", type(how.rule).__name__))
+    iteration = last_gain = 0
+    try:
+        population = _first_population(judge, how)
+        report(iteration, judge.best_profit, judge.best_plan)
+        while not _is_over(how, clock, iteration, last_gain):
+            iteration, profit_before = iteration + 1, judge.best_profit
+            population.iteration = iteration
+            population.last_iteration = how.iterations or _expected_iterations(clock, iteration)
+            population.positions, population.profits = judge.accept(how.rule(population))
+            population.best, population.best_profit = judge.best.copy(), judge.best_profit
+            last_gain = iteration if judge.best_profit > profit_before else last_gain
+            report(iteration, judge.best_profit, judge.best_plan)
+    except OutOfTime:
+        report(iteration, judge.best_profit, judge.best_plan)
     return judge.evaluations
+
+
+def _first_population(judge: Judge, how: Evolution) -> Population:
+    rng = np.random.default_rng(how.seed % 2**64)
+    low, high = judge.low.copy(), judge.high.copy()
+    positions = rng.integers(low.astype(int), high.astype(int), (how.size, len(low)), endpoint=True).astype(float)
+    profits = judge.evaluate(positions)
+    return Population(positions, profits, judge.best.copy(), judge.best_profit, low, high, rng, judge.evaluate)
 
 
 def _is_over(how: Evolution, clock: Clock, iteration: int, last_gain: int) -> bool:
@@ -86,30 +97,5 @@ def _is_over(how: Evolution, clock: Clock, iteration: int, last_gain: int) -> bo
 
 
 def _expected_iterations(clock: Clock, iteration: int) -> int:
-    return max(iteration + 1, round(iteration * clock.limit_s / max(clock.elapsed_s, 1e-6)))
-
-
-class _Judge:
-    """Decodes positions, counts them, and remembers the best."""
-
-    def __init__(self, tables: Tables, decoder: Decoder) -> None:
-        self._decoder = decoder
-        self.high = np.diff(tables.first_option)
-        self.low = np.minimum(self.high, 1)
-        self.best: Floats = self.low.astype(float)
-        self.best_profit = -np.inf
-        self.evaluations = 0
-
-    def clamped(self, positions: Floats) -> Ints:
-        return np.clip(np.rint(np.nan_to_num(positions)), self.low, self.high).astype(np.int64)
-
-    def evaluate(self, positions: Floats) -> Floats:
-        individuals = self.clamped(np.atleast_2d(positions))
-        profits = np.array([self._decoder.profit(individual) for individual in individuals])
-        self.evaluations += len(profits)
-        if len(profits) and profits.max() > self.best_profit:
-            self.best, self.best_profit = individuals[profits.argmax()].astype(float), float(profits.max())
-        return profits
-
-    def best_plan(self) -> Plan:
-        return self._decoder.plan(self.best.astype(np.int64))
+    expected = iteration * clock.limit_s / max(clock.elapsed_s, 1e-6)
+    return max(iteration + 1, round(min(expected, 2.0**53)))
