@@ -22,8 +22,7 @@ if TYPE_CHECKING:
     from cpaos.model.schedule import Action, Schedule, TaskStart
     from cpaos.model.task import Task
     from cpaos.planning.changes import Change, Revision
-    from cpaos.planning.explain.explain import explain
-    from cpaos.planning.explain.explanation import Explanation
+    from cpaos.planning.explain.explain import Explanation, explain
     from cpaos.planning.interrupts import Interrupted
     from cpaos.planning.listing import Window
     from cpaos.planning.repair import repair
@@ -104,8 +103,7 @@ _NAMES_BY_MODULE = {
     "model.schedule": ("Action", "Schedule", "TaskStart"),
     "model.task": ("Task",),
     "planning.changes": ("Change", "Revision"),
-    "planning.explain.explain": ("explain",),
-    "planning.explain.explanation": ("Explanation",),
+    "planning.explain.explain": ("Explanation", "explain"),
     "planning.interrupts": ("Interrupted",),
     "planning.listing": ("Window",),
     "planning.repair": ("repair",),

@@ -21,7 +21,9 @@ prepare_environment() {
     if [ -x "$venv/bin/python" ] && cat "$stamp" "$venv/installed[dev]" 2>/dev/null | grep -qxF "$sources"; then
         return
     fi
-    if ! "$venv/bin/pip" --version >/dev/null 2>&1; then
+    # Some tools make environments without pip.
+    [ -e "$venv/bin/pip3" ] || "$venv/bin/python" -m ensurepip >/dev/null 2>&1 || true
+    if ! "$venv/bin/pip3" --version >/dev/null 2>&1; then
         python=$(find_python)
         "$python" -m venv --clear "$venv"
     fi

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from cpaos.api.files import save
+from cpaos.api.report import write_report
 from cpaos.formats.output import check_writable
 from cpaos.model.errors import InputError
 from cpaos.model.schedule import Schedule
@@ -19,8 +20,6 @@ def demo(out: str | os.PathLike[str] = "cpaos-demo", *, progress: Progress = sil
 
     Writes `scenario.json`, `schedule.json` and the page `report.html` into the folder `out`, which is made if need be.
     """
-    from cpaos.api.report import write_report
-
     try:
         Path(out).mkdir(parents=True, exist_ok=True)
     except OSError as error:

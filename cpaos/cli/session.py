@@ -7,7 +7,7 @@ import time
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
 import typer
 
@@ -86,6 +86,12 @@ class Session:
         except OSError as error:
             raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
+    def refuse(self, error: InputError, code: int) -> NoReturn:
+        """Print an error, and exit."""
+        self.close()
+        self.tell(*f"error: {error}".split("\n"))
+        raise typer.Exit(code) from None
+
     def close(self) -> None:
         """Take the progress bar away."""
         self._bar.close()
@@ -105,8 +111,7 @@ def session(as_json: bool) -> Iterator[Session]:
         try:
             yield user
         except InputError as error:
-            user.tell(*f"error: {error}".split("\n"))
-            raise typer.Exit(BAD_INPUT) from None
+            user.refuse(error, BAD_INPUT)
         except BrokenPipeError:
             raise typer.Exit from None
         finally:

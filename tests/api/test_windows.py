@@ -1,0 +1,102 @@
+"""Windows and merging DAGs in a user's terms."""
+
+import csv
+
+import networkx as nx
+import pytest
+
+import cpaos
+from cpaos.api.windows import reachable_count
+from tests.support.scenarios import (
+    at,
+    circular_orbit,
+    make_satellite,
+    make_scenario,
+    make_schedule,
+    make_task,
+    make_window,
+    point_seen,
+)
+
+
+def real_pass(*seen, **satellite):
+    """A task for each (time, roll, pitch) at which the satellite is to see it."""
+    orbit = circular_orbit()
+    tasks = [make_task(f"T{row}", **point_seen(orbit, *look)) for row, look in enumerate(seen)]
+    return make_scenario([make_satellite(orbit=orbit, **satellite)], tasks)
+
+
+def test_a_cut_window_has_the_angles_of_its_own_ends():
+    """The release is halfway along the second piece, from 110 s to 130 s."""
+    knots = {"start_s": (100, 110, 130), "pitch_deg": (30, 10, -10), "roll_deg": (0, 4, 2)}
+    window = cpaos.ListedWindow(task="A", satellite="S", **knots)
+    scenario = make_scenario([make_satellite(orbit_starts_s=[0, 115])], [make_task("A", release=at(120))], [window])
+    assert list(cpaos.windows(scenario)) == [pytest.approx(("A", "S", 2, 120, 130, 0, -10, 3, 2))]
+
+
+def test_real_windows_state_the_true_angles():
+    """The task is put where the satellite sees it at 500 s, and released then."""
+    scenario = real_pass((500, 20, 15), pointing={"max_pitch_deg": 30})
+    released = scenario.model_copy(update={"tasks": (scenario.tasks[0].model_copy(update={"release": at(500)}),)})
+    (window,) = cpaos.windows(released)
+    assert (window.orbit, window.first_start_s) == (2, 500)
+    angles_deg = window.first_roll_deg, window.first_pitch_deg, window.last_pitch_deg
+    assert angles_deg == pytest.approx((20, 15, -30), abs=0.02)
+
+
+def test_a_track_has_no_angles(tmp_path):
+    scenario = real_pass((500, 0, 0), sensor={"mode": "track"}, pointing={"max_off_nadir_deg": 20})
+    (window,) = cpaos.windows(scenario, tmp_path / "w.csv")
+    assert window[-4:] == (None,) * 4
+    row = f"T0,S,2,{window.first_start_s:.3f},{window.last_start_s:.3f},,,,"
+    assert (tmp_path / "w.csv").read_text().splitlines()[1:] == [row]
+
+
+def test_windows_are_a_sequence_and_their_ids_stay_text(tmp_path):
+    ids = ["=1+1", 'a,"b"', "50%d", "two\rlines"]
+    listed = [make_window(id, 100 + row) for row, id in enumerate(ids)]
+    windows = cpaos.windows(make_scenario([make_satellite()], [*map(make_task, ids)], listed), tmp_path / "w.csv")
+    assert (len(windows), windows[-1].task, [window.task for window in windows[1:3]]) == (4, ids[-1], ids[1:3])
+    with pytest.raises(IndexError):
+        windows[4]
+    with (tmp_path / "w.csv").open(newline="") as stream:
+        assert [row["task"] for row in csv.DictReader(stream)] == ["'=1+1", *ids[1:]]
+
+
+def test_no_window_is_no_error(tmp_path):
+    windows = cpaos.windows(make_scenario([make_satellite()], [make_task("A")], []), tmp_path / "w.csv")
+    assert (list(windows), windows.reachable_count) == ([], 0)
+    assert (tmp_path / "w.csv").read_text().count("\n") == 1
+
+
+def test_the_quick_count_of_reachable_tasks_is_the_full_one():
+    scenario = cpaos.generate_fleet(10, 200, hours=3)
+    count = len({window.task for window in cpaos.windows(scenario)})
+    assert 0 < count == reachable_count(make_schedule(scenario, [])) < 200
+
+
+def test_a_dag_worked_out_by_hand():
+    """B starts 4 s into A at any pitch that both have. C is 11° to the side, and D's second window is 3 s after B's."""
+    listed = [make_window("A", 100), make_window("B", 104, 9, half_s=20), make_window("C", 102, -11)]
+    listed += [make_window("D", 40, 18), make_window("D", 107, 18, half_s=10), make_window("A", 700)]
+    scenario = make_scenario([make_satellite(orbit_starts_s=[0, 500])], [*map(make_task, "ABCD")], listed)
+    dag = cpaos.merging_dag(scenario, "S", 1)
+    assert set(dag) == {("A", 1), ("B", 1), ("C", 1), ("D", 1), ("D", 2)}
+    assert dag.nodes["D", 2]["first_start_s"] == 97
+    assert dict(dag.edges) == {
+        (("A", 1), ("B", 1)): pytest.approx({"min_pitch_deg": -20, "max_pitch_deg": 20}),
+        (("B", 1), ("D", 2)): pytest.approx({"min_pitch_deg": -10, "max_pitch_deg": 10}),
+    }
+    assert list(cpaos.merging_dag(scenario, "S", 2)) == [("A", 1)]
+
+
+def test_a_real_dag_has_its_pitches_in_degrees():
+    dag = cpaos.merging_dag(real_pass((500, 0, 0), (505, 1, 0), pointing={"max_pitch_deg": 30}), "S", 2)
+    assert nx.is_directed_acyclic_graph(dag)
+    assert dag.edges[("T0", 1), ("T1", 1)] == pytest.approx({"min_pitch_deg": -30, "max_pitch_deg": 30}, abs=0.01)
+
+
+@pytest.mark.parametrize(("satellite", "orbit", "message"), [("X", 1, "the fleet is S"), ("S", 3, "orbits 1 to 2")])
+def test_an_unknown_orbit_is_refused(satellite, orbit, message):
+    with pytest.raises(cpaos.InputError, match=message):
+        cpaos.merging_dag(real_pass((500, 0, 0)), satellite, orbit)
