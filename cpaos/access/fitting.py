@@ -15,6 +15,7 @@ from cpaos.runtime.records import Table, new_table
 
 FIT_TOLERANCE_DEG = 0.0005
 _SHORTEST_PIECE_S = 0.25
+_TIME_TOLERANCE_SHARE = 1e-4  # of a piece's length; where pitch hardly moves, a wild curve still has the right angles
 _NODES = (1 - np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))) / 2  # Chebyshev's, with both ends
 _CHECKS = (_NODES[1:] + _NODES[:-1])[::2] / 2
 
@@ -116,5 +117,7 @@ def _is_close(fit: _Fit, task: int, first_s: float, length_s: float, piece: Piec
         time_s, roll_deg = piece_at(piece, tilt)
         pitch_error_deg = math.degrees((time_s - true_s) * tilt_per_s / (1 + tilt * tilt))
         if not max(abs(pitch_error_deg), abs(roll_deg - true_roll_deg)) < FIT_TOLERANCE_DEG:
+            return False
+        if abs(time_s - true_s) > _TIME_TOLERANCE_SHARE * length_s:
             return False
     return True
