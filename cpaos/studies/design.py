@@ -12,7 +12,7 @@ from cpaos.search.population import Evolution, UpdateRule
 from cpaos.studies.jobs import Case, Job, Settings
 
 SCENARIO_SEED = 1
-_RULE_NAME = re.compile(r"(\w[\w.+-]{0,23}?)(?:-(mr|m|r))?")
+_RULE_NAME = re.compile(r"([^\W_][\w.+-]{0,23}?)(?:-(mr|m|r))?")
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Sizes:
 
 FULL = Sizes()
 QUICK = Sizes(
-    tasks=(300, 600, 900),
+    tasks=(400, 700, 1000),
     iterations=25,
     seeds=1,
     comparison_seeds=3,
@@ -41,6 +41,7 @@ QUICK = Sizes(
     patience=15,
     populations=(10, 20, 30),
     iteration_counts=(25, 50, 100),
+    hybrid_steps_per_task=30,
 )
 
 

@@ -116,7 +116,7 @@ def _has_workers(client: Client) -> bool:
 
 def _fetched(future: Any, job: Job) -> Outcome | None:
     """None if the worker was lost just as it finished, so that the run is under way again."""
-    from distributed import KilledWorker  # type: ignore[attr-defined]
+    from distributed import KilledWorker
 
     try:
         outcome: Outcome = future.result(timeout=_POLL_S)

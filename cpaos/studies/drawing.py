@@ -27,7 +27,8 @@ _LOOK = {
     "legend.frameon": False,
     "legend.handlelength": 3.4,
     "lines.linewidth": 1.2,
-    "lines.markersize": 4.5,
+    "lines.markersize": 5,
+    "lines.markeredgewidth": 0.8,
     "savefig.dpi": 170,
     "svg.hashsalt": "cpaos",  # the same results give the same file
     "text.parse_math": False,  # a name with dollar signs is not a formula
@@ -62,7 +63,7 @@ def picture(figure: Figure, kind: str) -> bytes:
 
 
 def line_styles(records: Iterable[Record]) -> dict[str, dict[str, Any]]:
-    """Each method's arguments for `plot`. A hollow marker means that it does not reallocate or does not merge."""
+    """Each method's arguments for `plot`. A marker is half full if it only merges, and hollow if it does not merge."""
     marks, spare, styles = dict(_MARKS), cycle(_OWN_MARKS), {}
     for method, how in {record.settings.method: record.settings.evolution for record in records}.items():
         rule = method.rpartition("-")[0] or method
@@ -80,4 +81,5 @@ def add_legend(figure: Figure, axes: Axes, columns: int) -> None:
 
 def _decoder_style(how: Evolution | None, colour: str) -> dict[str, Any]:
     decoder = (how.merges, how.reallocates) if how else (True, True)
-    return {"linestyle": _DASHES[decoder], "markerfacecolor": colour if all(decoder) else "white"}
+    fill = {"fillstyle": "left", "markerfacecoloralt": "white"} if decoder == (True, False) else {}
+    return {"linestyle": _DASHES[decoder], "markerfacecolor": colour if decoder[0] else "white", **fill}

@@ -83,7 +83,7 @@ def _contents(value: object) -> list[object] | None:
         case partial():
             return [value.func, value.args, value.keywords]
         case type():
-            members = [each for name, each in vars(value).items() if not name.startswith("__") or name == "__call__"]
+            members = [each for name, each in vars(value).items() if name not in ("__dict__", "__weakref__")]
             return [*value.__bases__, *members]
         case dict():
             return [*value, *value.values()]

@@ -43,7 +43,8 @@ def _chosen_by_rank(population: Population, count: int) -> Ints:
     """Profits differ too little to choose by, so the odds grow with a source's rank."""
     poorest_first = np.argsort(population.profits, kind="stable")
     shares = np.cumsum(np.arange(1, len(poorest_first) + 1))
-    return poorest_first[np.searchsorted(shares, population.rng.random(count) * shares[-1], side="right")]
+    chosen: Ints = poorest_first[np.searchsorted(shares, population.rng.random(count) * shares[-1], side="right")]
+    return chosen
 
 
 def _scout(population: Population) -> None:

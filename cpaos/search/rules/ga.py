@@ -35,4 +35,5 @@ def _climbed(population: Population) -> Population:
 def _tournament_winners(population: Population) -> Floats:
     size = len(population.profits)
     first, second = population.rng.integers(size, size=(2, size))
-    return population.positions[np.where(population.profits[first] >= population.profits[second], first, second)]
+    winners = np.where(population.profits[first] >= population.profits[second], first, second)
+    return population.positions.take(winners, axis=0)

@@ -11,7 +11,7 @@ def tsa(population: Population) -> Floats:
     x, best = population.positions, population.best
     c1, c2, c3, social, reach, side = population.rng.random((6, *x.shape))
     jet = (c2 + c3 - 2 * c1) / np.floor(1 + 3 * social) * np.abs(best - reach * x)
-    moved = best + np.where(side >= 0.5, jet, -jet)
+    moved: Floats = best + np.where(side >= 0.5, jet, -jet)
     for row in range(1, len(moved)):
         moved[row] = (moved[row] + moved[row - 1]) / 2
     return moved

@@ -37,7 +37,7 @@ def write(records: list[Record], page: Page) -> ResultTable:
     bounded = [[*row, f"{_bound_ratio(case, groups):.4f}"] for row, case in zip(rows, groups, strict=True)]
     note = f"Mean and standard deviation of {seeds} runs. ga and bee are stand-ins for EMCHGA and BABC."
     table = page.table("Comparison: profit ratio", ["tasks", *methods, "bound"], bounded, note)
-    with page.figure(f"Means of {seeds} runs. Bars reach from the lowest run to the highest.", 7.0) as figure:
+    with page.figure(f"Means of {seeds} runs. Bars reach from the lowest run to the highest.", 6.4) as figure:
         _draw(figure, records, groups)
     rows = _rows(groups, methods, lambda runs: mean_and_spread([run.outcome.cpu_s for run in runs], 2))
     note = "The search alone; for hybrid, its windows and its DAG too."

@@ -15,7 +15,8 @@ from cpaos.studies.result import ResultTable
 _PAPERS = ("isca-mr", "isca-r", "sca-m", "sca", "ao-m", "ao", "tsa-m", "tsa")
 _CONTROLS = ("isca-m", "sca-mr", "ao-mr", "tsa-mr")
 """The paper lets only ISCA reallocate. These tell what is due to the rule and what to the decoder."""
-_MARKERS_A_LINE = 4
+_MARKERS_A_LINE = 3
+_LEAST_SPAN = 0.02
 
 
 def jobs(design: Design) -> list[Job]:
@@ -66,6 +67,9 @@ def _draw(figure: Figure, records: list[Record], panel_rows: int) -> None:
             curve = np.mean([run.outcome.curve for run in runs], axis=0) / total
             gap = max(len(curve) // _MARKERS_A_LINE, 1)
             axes.plot(curve, markevery=(place * gap // len(methods), gap), **styles[method])
-        axes.axhline(best_bound(methods) / total, **BOUND_STYLE)
+        bound, lowest = best_bound(methods) / total, min(np.min(line.get_ydata()) for line in axes.lines)
+        margin = 0.06 * (span := max(bound - lowest, _LEAST_SPAN))
+        axes.axhline(bound, **BOUND_STYLE)
+        axes.set_ylim(bound - span - margin, bound + margin)
         axes.set(title=f"{case.tasks} tasks", xlabel="Iteration", ylabel="Profit ratio")
     add_legend(figure, figure.axes[0], 5)

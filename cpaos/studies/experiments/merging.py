@@ -34,7 +34,7 @@ def write(records: list[Record], page: Page) -> ResultTable:
     header = ["plan", "tasks imaged", "actions", "tasks an action", "profit ratio"]
     table = page.table(f"Merging at {case.tasks} tasks", header, rows, "The orbit is the one that images most tasks.")
     caption = f"The merging DAG of the tasks that {orbit} images, numbered by earliest start, with its strips."
-    with page.figure(caption, 7.2) as figure:
+    with page.figure(caption, 7.6) as figure:
         draw_dag(figure, dag)
     page.table("The orbit's tasks", _TASK_HEADER, task_rows := _task_rows(dag))
     page.table("The orbit's strips", _STRIP_HEADER, strip_rows := _strip_rows(dag, strips))

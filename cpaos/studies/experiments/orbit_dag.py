@@ -1,7 +1,7 @@
 """The part of an orbit's merging DAG that a plan uses, and its picture."""
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,11 +15,14 @@ from cpaos.problem.actions import window_of
 from cpaos.problem.merging import merging_graph
 from cpaos.problem.problem import Problem
 
-_PANELS = 2
-_VERTEX_PT = 12.5
-_BAND = "#b9dcf2"
-_TAKEN = {"color": "black", "linewidth": 1.5, "linestyle": "-"}
-_NOT_TAKEN = {"color": "0.4", "linewidth": 0.8, "linestyle": ":"}
+_Style = dict[str, Any]
+_PANELS = 3
+_VERTEX_PT = 12
+_VERTEX: _Style = {"marker": "o", "markersize": _VERTEX_PT, "markerfacecolor": "white", "color": "k", "linestyle": ""}
+_BAND: _Style = {"color": "#9ccdee", "linewidth": _VERTEX_PT + 5, "solid_capstyle": "round"}
+_ARROW: _Style = {"arrowstyle": "-|>", "shrinkA": _VERTEX_PT / 2, "shrinkB": _VERTEX_PT / 2, "mutation_scale": 7}
+_TAKEN: _Style = {"color": "black", "linewidth": 1.4, "linestyle": "-"}
+_NOT_TAKEN: _Style = {"color": "0.25", "linewidth": 0.9, "linestyle": ":"}
 
 
 class Vertex(NamedTuple):
@@ -56,36 +59,35 @@ class OrbitDag(NamedTuple):
 
 
 def draw_dag(figure: Figure, dag: OrbitDag) -> None:
-    """Vertices in their order from left to right, at the height of their roll, over two panels."""
-    for axes, numbers in zip(figure.subplots(_PANELS, 1), np.array_split(list(dag.vertices), _PANELS), strict=True):
-        places = {number: (number, vertex.roll_deg) for number, vertex in dag.vertices.items()}
-        _draw_panel(axes, dag, places)
-        if len(numbers):
-            axes.set_xlim(numbers[0] - 0.5, numbers[-1] + 0.5)
-            ticks = numbers[::3]
-            axes.set_xticks(ticks, [f"{dag.vertices[number].first_s:.0f}" for number in ticks])
-        axes.set(xlabel="Earliest start (s); the vertices are evenly spaced", ylabel="Roll (°)")
-    vertex = Line2D([], [], marker="o", markersize=9, markerfacecolor="white", color="black", linestyle="")
-    band = Line2D([], [], color=_BAND, linewidth=11, solid_capstyle="round")
-    handles = [vertex, band, Line2D([], [], **_TAKEN), Line2D([], [], **_NOT_TAKEN)]  # type: ignore[arg-type]
+    """Vertices in their order from left to right, at the height of their roll, over several panels."""
+    parts = _parts(dag)
+    for axes, numbers in zip(figure.subplots(len(parts), 1, sharey=True, squeeze=False)[:, 0], parts, strict=True):
+        _draw_panel(axes, dag, {number: (number, dag.vertices[number].roll_deg) for number in numbers})
+        axes.set_xticks(numbers[::2], [f"{dag.vertices[number].first_s:.0f}" for number in numbers[::2]])
+        axes.set(xlim=(numbers[0] - 0.7, numbers[0] + max(map(len, parts)) - 0.3), ylabel="Roll (°)")
+    figure.axes[-1].set_xlabel("Earliest start (s), with the vertices evenly spaced")
+    handles = [Line2D([], [], **style) for style in (_VERTEX, _BAND | {"linewidth": 9}, _TAKEN, _NOT_TAKEN)]
     figure.legend(handles, ["task", "strip", "edge in a strip", "other edge"], loc="outside upper center", ncols=4)
+
+
+def _parts(dag: OrbitDag) -> list[range]:
+    """Nearly equal runs of vertices, cut only where no edge passes."""
+    end = len(dag.vertices) + 1
+    clear = [cut for cut in range(1, end + 1) if not any(source < cut <= target for source, target in dag.edges)]
+    cuts = {min(clear, key=lambda cut: abs(cut - even)) for even in np.linspace(1, end, _PANELS + 1)}
+    return [range(*pair) for pair in pairwise(sorted(cuts))]
 
 
 def _draw_panel(axes: Axes, dag: OrbitDag, places: dict[int, tuple[int, float]]) -> None:
     taken = {edge for strip in dag.strips for edge in pairwise(strip)}
-    for strip in dag.strips:
+    for strip in (strip for strip in dag.strips if strip[0] in places):
         xs, ys = zip(*(places[number] for number in strip), strict=True)
-        axes.plot(xs, ys, "o-", color=_BAND, linewidth=_VERTEX_PT + 6, markersize=_VERTEX_PT + 5, zorder=1)
-    for source, target in dag.edges:
-        style = _TAKEN if (source, target) in taken else _NOT_TAKEN
-        arrow = {"arrowstyle": "-|>", "shrinkA": _VERTEX_PT / 2, "shrinkB": _VERTEX_PT / 2, "mutation_scale": 7}
-        arrow["connectionstyle"] = f"arc3,rad={0 if (source, target) in taken else 0.2}"
-        edge = axes.annotate("", places[target], places[source], arrowprops=arrow | style, annotation_clip=False)
-        edge.set_in_layout(False)
-        if edge.arrow_patch:
-            edge.arrow_patch.set_clip_box(axes.bbox)
+        axes.plot(xs, ys, marker="o", markersize=_VERTEX_PT + 4, zorder=1, **_BAND)
+    for source, target in (edge for edge in dag.edges if edge[0] in places):
+        arrow = _ARROW | (_TAKEN if (source, target) in taken else _NOT_TAKEN | {"connectionstyle": "arc3,rad=0.4"})
+        axes.annotate("", places[target], places[source], arrowprops=arrow)
     xs, ys = zip(*places.values(), strict=True)
-    axes.plot(xs, ys, "o", color="black", markerfacecolor="white", markersize=_VERTEX_PT, zorder=4)
+    axes.plot(xs, ys, zorder=4, **_VERTEX)
     for number, place in places.items():
-        axes.text(*place, str(number), fontsize=7, ha="center", va="center_baseline", zorder=5, clip_on=True)
-    axes.margins(y=0.08)
+        axes.text(*place, str(number), fontsize=7, ha="center", va="center_baseline", zorder=5)
+    axes.margins(y=0.12)

@@ -45,8 +45,8 @@ def write(records: list[Record], page: Page) -> ResultTable:
         panels = figure.subplots(2, 2, sharex="col", sharey="row")
         by_size = {size: each for (size, count), each in groups.items() if count == usual_count}
         by_count = {count: each for (size, count), each in groups.items() if size == usual_size}
-        _draw(*panels[:, 0], by_size, "Population", f"{usual_count} iterations")
-        _draw(*panels[:, 1], by_count, "Iterations", f"Population of {usual_size}")
+        _draw(panels[0, 0], panels[1, 0], by_size, "Population", f"{usual_count} iterations")
+        _draw(panels[0, 1], panels[1, 1], by_count, "Iterations", f"Population of {usual_size}")
         panels[0, 0].set_ylabel("Profit ratio")
         panels[1, 0].set(ylabel="CPU time (s)", ylim=(0, None))
         panels[0, 0].legend(loc="best")
