@@ -15,6 +15,7 @@ from cpaos.runtime.records import Table, new_table
 
 FIT_TOLERANCE_DEG = 0.0005
 _SHORTEST_PIECE_S = 0.25
+_LONGEST_SKIP_S = 80.0  # over more than this, pitch may fall between nodes at which it only rises
 _TIME_TOLERANCE_SHARE = 1e-4  # of a piece's length; where pitch hardly moves, a wild curve still has the right angles
 _NODES = (1 - np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))) / 2  # Chebyshev's, with both ends
 _CHECKS = (_NODES[1:] + _NODES[:-1])[::2] / 2
@@ -53,7 +54,7 @@ def _fit_spans(fit: _Fit, starts: Table[Span]) -> tuple[int, int]:
             fitted_s = max(until_s - time_s, _SHORTEST_PIECE_S)
             falls = _fit_piece(fit, fit.targets[span.task], time_s, fitted_s, fit.pieces[piece_count])
             is_good = falls == TERMS - 1 and _is_close(fit, span.task, time_s, fitted_s, fit.pieces[piece_count])
-            if not is_good and falls and fitted_s > 2 * _SHORTEST_PIECE_S:
+            if not is_good and fitted_s > (2 * _SHORTEST_PIECE_S if falls else _LONGEST_SKIP_S):
                 length_s = fitted_s / 2
                 continue
             if is_good:
