@@ -27,7 +27,7 @@ class Reason(StrEnum):
 
 _LABELS = {
     Reason.NO_SUCH_SENSOR: "no such sensor",
-    Reason.NO_SWEEP: "no satellite that can sweep a strip",
+    Reason.NO_SWEEP: "in view, but no strip sweeps over it",
     Reason.NO_LISTED_WINDOW: "no listed window",
     Reason.NEVER_IN_VIEW: "never in view",
     Reason.ONLY_IN_DARKNESS: "in view only in darkness",

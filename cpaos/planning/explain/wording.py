@@ -13,7 +13,7 @@ _NAMED_AT_MOST = 6
 _STEERS_A_TERMINAL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _MEANINGS = {
     Reason.NO_SUCH_SENSOR: "No satellite carries the sensor type that it asks for.",
-    Reason.NO_SWEEP: 'The satellites that could take it hang over the ground. Give them sensor.mode = "track".',
+    Reason.NO_SWEEP: 'Its pitch does not fall while it is in view, as from a high orbit. Try sensor.mode = "track".',
     Reason.NO_LISTED_WINDOW: "The scenario lists no window for it inside the plan on a satellite with its sensor.",
     Reason.NEVER_IN_VIEW: "No satellite that can take it has it within its pointing limits during the plan.",
     Reason.ONLY_IN_DARKNESS: "Whenever a satellite has it in view, the Sun is too low for the sensor.",
