@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -115,7 +116,7 @@ class _Strip:
         first_s = self._start_s.min()
         edges_s = np.linspace(first_s, self._end_s, 1 + max(1, math.ceil((self._end_s - first_s) / _LONGEST_PART_S)))
         owner = np.searchsorted(edges_s[1:-1], targets.start_s, side="right")
-        parts = [self._part(*edges_s[at : at + 2], targets.where(owner == at)) for at in range(len(edges_s) - 1)]
+        parts = [self._part(*span_s, targets.where(owner == at)) for at, span_s in enumerate(pairwise(edges_s))]
         return _footprint(parts, schematic)
 
     def _part(self, start_s: float, end_s: float, targets: _Targets) -> _Part:

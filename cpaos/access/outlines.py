@@ -29,7 +29,7 @@ def unit(vectors: Floats) -> Floats:
 def lon_lat_deg(points: Floats) -> Floats:
     """A row of longitude and latitude for each point."""
     x, y, z = points.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))])
 
 
 def axes_around(direction: Floats) -> Floats:
@@ -118,7 +118,8 @@ def _joined_along_the_frame(pieces: list[Floats]) -> Iterator[Floats]:
             ahead = {each: (_along_frame(pieces[each][0]) - end) % _FRAME_LENGTH for each in [*waiting, first]}
             following = min(ahead, key=ahead.__getitem__)
             corners = sorted(((at - end) % _FRAME_LENGTH, corner) for at, corner in _CORNERS.items())
-            parts += [pieces[current], *([corner] for distance, corner in corners if distance < ahead[following])]
+            passed = [corner for distance, corner in corners if distance < ahead[following]]
+            parts += [pieces[current], np.reshape(passed, (-1, 2))]
             current = following
         yield np.vstack([*parts, pieces[first][:1]])
 

@@ -9,8 +9,9 @@ from cpaos.formats.exports.csv_table import schedule_csv
 from cpaos.formats.exports.czml import schedule_czml
 from cpaos.formats.exports.geojson import schedule_geojson
 from cpaos.formats.output import check_writable, write_file
-from cpaos.model.errors import InputError, listed, shown
+from cpaos.model.errors import InputError, counted, listed, shown, warn
 from cpaos.model.schedule import Schedule
+from cpaos.proof.verifier.verify import verify
 
 _WRITERS: dict[str, Callable[[Schedule], str]] = {
     "csv": schedule_csv,
@@ -23,12 +24,16 @@ _WRITERS: dict[str, Callable[[Schedule], str]] = {
 def export(
     schedule: Schedule, path: str | os.PathLike[str], format: Literal["csv", "geojson", "czml", "aeossp"]
 ) -> None:
-    """Write a schedule in another tool's format, whole or not at all. Whether it is valid is for `verify` to say.
+    """Write a schedule in another tool's format, whole or not at all.
 
     `csv` has a row for each image, `geojson` the footprints and targets, `czml` a scene that Cesium plays, and
     `aeossp` a solution for the aeossp_standard benchmark. Raises `InputError` if the format cannot hold the schedule.
+    The other tool will not check the rules, so a schedule that breaks one gets an `InputWarning`.
     """
     if format not in _WRITERS:
         raise InputError(f"there is no export format {shown(format)}; the formats are {listed(_WRITERS)}")
     check_writable(path)
-    write_file(path, _WRITERS[format](schedule))
+    text = _WRITERS[format](schedule)
+    if violations := verify(schedule).violations:
+        warn(f"the schedule is invalid, with {counted(len(violations), 'violation')}; the first is {violations[0]}")
+    write_file(path, text)

@@ -18,13 +18,14 @@ class Outcome(NamedTuple):
 
 
 _IMAGED = Outcome("imaged", "imaged")
+_PLANNED = Outcome("imaged", "planned")
 _BROKEN = Outcome("broken", "in a violation")
 _LEFT_OUT = Outcome("missed", "not imaged")
 
 
 def outcomes_of(schedule: Schedule, verdict: Verdict, progress: Progress) -> list[Outcome]:
     """One for each task, in the scenario's order. Only a valid schedule has reasons for what it leaves out."""
-    found = dict.fromkeys(schedule.task_ids, _IMAGED)
+    found = dict.fromkeys(schedule.task_ids, _IMAGED if verdict.valid else _PLANNED)
     found |= {task: _BROKEN for violation in verdict.violations for task in violation.tasks}
     if verdict.valid and len(found) < len(schedule.scenario.tasks):
         from cpaos.planning.explain.reasons import reasons  # loads numba

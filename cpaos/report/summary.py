@@ -50,7 +50,7 @@ def _gap(schedule: Schedule, verdict: Verdict) -> str:
         return _tile(title, "Unknown", "A gap means nothing for an invalid plan.")
     if bound is None or gap is None:
         return _tile(title, "Unknown", "The schedule states no upper bound.")
-    detail = f"By the solver's bound, no plan earns more than {_number(bound)}."
+    detail = f"No plan earns more than {_number(bound)}, by the upper bound that the solver states."
     return _tile(title, "0%, optimal" if schedule.status == "optimal" else f"≤ {_percent(gap, math.ceil)}", detail)
 
 

@@ -27,8 +27,8 @@ def _rows(scenario: Scenario, flown: Flown) -> Iterator[tuple[object, ...]]:
     span = utc_text(scenario, flown.start_s), utc_text(scenario, flown.end_s)
     for task, start_s in flown.shots:
         lon_deg, lat_deg = place_deg(task) or (None, None)
-        times = utc_text(scenario, start_s), utc_text(scenario, start_s + task.duration_s), task.duration_s
-        request = task.id, task.name, task.priority, lat_deg, lon_deg
+        times = utc_text(scenario, start_s), utc_text(scenario, start_s + task.duration_s), float(task.duration_s)
+        request = task.id, task.name, float(task.priority), lat_deg, lon_deg
         yield (
             *request,
             action.satellite,

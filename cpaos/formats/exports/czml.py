@@ -26,7 +26,7 @@ _SAMPLE_STEP_S = 120.0
 _DEGREE = 7
 _PATH_S = 900
 _LEAD_IN_S = 60
-_LABELS_WITHIN_M = 1.5e6
+_ONLY_CLOSE_UP = {"translucencyByDistance": {"nearFarScalar": [1.0e6, 1, 2.0e6, 0]}}
 
 
 def schedule_czml(schedule: Schedule) -> str:
@@ -93,7 +93,6 @@ class _Scene:
             by, start_s = images.get(task.id, (None, 0.0))
             outcome = "no" if by is None else f"by {by} at {utc_text(self._scenario, start_s)}"
             fill, rim = (_rgba(_ORANGE, 0), _ORANGE) if by is None else (_rgba(_WHITE), _BLACK)
-            near = {"distanceDisplayCondition": {"distanceDisplayCondition": [0, _LABELS_WITHIN_M]}}
             facts = {"Task": task.id, "Name": task.name, "Priority": f"{task.priority:.15g}", "Imaged": outcome}
             yield {
                 "id": self._task_ids[task.id],
@@ -101,7 +100,7 @@ class _Scene:
                 "description": _table(facts),
                 "position": {"cartographicDegrees": [*place, task.alt_m]},
                 "point": {"pixelSize": 5, "color": fill, "outlineColor": _rgba(rim), "outlineWidth": 1.5},
-                "label": _label(task.name or task.id) | near,
+                "label": _label(task.name or task.id) | _ONLY_CLOSE_UP,
             }
 
     def lines_of_sight(self, flown: Flown) -> Iterator[Json]:

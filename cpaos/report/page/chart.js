@@ -32,7 +32,7 @@ export class Chart {
   paint(context, width, height) {
     const { across, up, limit } = this.content;
     const [low, high] = up[1] > up[0] ? up : [up[0], up[0] + 1];
-    const levels = roundTicks(low, high, 4);
+    const levels = roundTicks(low, high, Math.max(5, height / 45));
     const left = Math.max(44, ...levels.map((level) => context.measureText(numberText(level)).width + 10));
     const [right, top, bottom] = [width - 8, 16, height - 20];
     const x = (value) => left + ((value - across[0]) / (across[1] - across[0])) * (right - left);

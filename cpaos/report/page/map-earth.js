@@ -27,6 +27,8 @@ export function paintEarth(context, view, isRough = false) {
   view.traceEarth(earth);
   context.fillStyle = colour("sea");
   context.fill(earth);
+  context.strokeStyle = colour("coast");
+  if (!(view instanceof Flat)) context.stroke(earth);
   context.clip(earth);
   context.beginPath();
   for (const ring of land) view.trace(context, ring, true, isRough ? 4 : 1.2);
@@ -43,10 +45,8 @@ function paintGraticule(context, view) {
   const multiples = (step, from, to) =>
     Array.from({ length: Math.floor(to / step) - Math.ceil(from / step) + 1 }, (_, at) => (Math.ceil(from / step) + at) * step);
   const between = (from, to) => Array.from({ length: 91 }, (_, at) => from + ((to - from) * at) / 90);
-  const down = view instanceof Flat ? view.height / 2 / view.scale : view.reach;
+  const [across, down] = [view.halfWidthDeg, view.halfHeightDeg];
   const [south, north] = [Math.max(-90, view.lat - down), Math.min(90, view.lat + down)];
-  const hasPole = Math.abs(view.lat) + down >= 80;
-  const across = view instanceof Flat ? view.halfWidthDeg : hasPole ? 180 : Math.min(180, down / Math.cos(((Math.abs(view.lat) + down) * Math.PI) / 180));
   const [west, east] = [view.lon - across, view.lon + across];
   const lons = multiples(across === 180 ? 30 : stepFor(view.scale * view.squeeze), west, east - 1e-9);
   const lats = multiples(stepFor(view.scale), south, north).filter((lat) => Math.abs(lat) < 90);
@@ -67,7 +67,7 @@ function labelGraticule(context, view, lons, lats) {
   let free = left;
   for (const lon of lons) {
     view.locate(placeAt(lon, 0), 0);
-    if (view.x < free || view.x > view.width - 45) continue;
+    if (view.x < free || view.x > view.width - left - 45) continue;
     context.fillText(longitudeText(wrapped(lon)), view.x + 4, bottom);
     free = view.x + 50;
   }

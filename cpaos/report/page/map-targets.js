@@ -28,7 +28,7 @@ const spotsIn = (view, margin) =>
 /** Marks shrink as they crowd, and of those that would hide each other one is drawn. */
 export function paintTargets(context, view) {
   const spots = spotsIn(view, -4);
-  const radius = clamp(14 / Math.max(spots.length, 1) ** 0.27, 0.9, 3.6);
+  const radius = clamp((9.5 * Math.min(view.scale, 30) ** 0.15) / Math.max(spots.length, 1) ** 0.3, 0.8, 3.6);
   for (const kind of ["unreachable", "imaged", "missed", "broken"]) {
     const taken = new Set();
     context.fillStyle = context.strokeStyle = colour(kind);
@@ -37,7 +37,7 @@ export function paintTargets(context, view) {
       const cell = Math.round(x / radius) + 16384 * Math.round(y / radius);
       if (task.outcome.kind !== kind || taken.has(cell)) continue;
       taken.add(cell);
-      paintMark(context, kind, x, y, kind === "imaged" ? radius : Math.max(radius * 1.1, 1.7));
+      paintMark(context, kind, x, y, kind === "imaged" ? radius : Math.max(radius * 1.1, 1.8));
     }
   }
   if (spots.length < 400) paintNames(context, view, spots);
@@ -58,7 +58,7 @@ function paintNames(context, view, spots) {
     const [left, right] = [x + 7, x + 7 + context.measureText(text).width];
     const hidesName = boxes.some((box) => Math.abs(box.y - y) < 16 && box.left < right + 8 && left < box.right + 8);
     const hidesMark = spots.some((spot) => Math.abs(spot.y - y) < 8 && spot.x > left - 2 && spot.x < right + 3);
-    if (hidesName || hidesMark || right > view.width || y < 8 || y > view.height - 22 || task === state.task) continue;
+    if (hidesName || hidesMark || right > view.width || y < 8 || y > view.height - 22) continue;
     paintName(context, text, left, y);
     if (boxes.push({ left, right, y }) === MOST_NAMES) return;
   }
@@ -83,7 +83,7 @@ export function paintSelection(context, view) {
 function paintPass(context, view, action, place, nadir) {
   const { satellite } = action;
   strokeShapes(context, view, trackLines(satellite, ...orbitSpan(satellite, action.orbit)), satellite.colour, 1.8);
-  paintFootprint(context, view, action, { fill: 0.3, edge: 1, width: 2.2 });
+  paintFootprint(context, view, action, { fill: 0.14, edge: 1, width: 2.2 });
   if (!nadir) return;
   context.setLineDash([2, 3]);
   if (place) strokeShapes(context, view, [smoothLine([nadir, place])], "ink", 1.2);
@@ -100,7 +100,7 @@ function paintFlag(context, view, label, x, y) {
   context.font = font(12, 600);
   const text = fitted(context, label, 240);
   const width = context.measureText(text).width + 14;
-  const left = x + 14 + width < view.width ? x + 14 : x - 14 - width;
+  const left = x + 9 + width < view.width ? x + 9 : x - 9 - width;
   context.beginPath();
   context.roundRect(left, y - 11, width, 22, 6);
   context.fillStyle = colour("ink");

@@ -7,6 +7,7 @@ import { state } from "./state.js";
 import { colour } from "./theme.js";
 
 const MOST_TRACK_HOURS = 1200;
+const PASS_MARGIN_S = 150;
 
 for (const action of actions) {
   action.rings = action.outline.map((steps) => shapeOf(placesOf(unpackPath(steps, plan.per_degree.outline))));
@@ -44,11 +45,28 @@ export function trackedSatellites() {
   return hours > MOST_TRACK_HOURS ? [state.satellite] : satellites;
 }
 
+/** The parts of the timeline's span in which a satellite is at work. */
+function passesOf(satellite) {
+  const passes = [];
+  for (const { start_s, end_s } of satellite.actions.filter(inSpan)) {
+    const [from_s, to_s] = [Math.max(start_s - PASS_MARGIN_S, state.span_s[0]), Math.min(end_s + PASS_MARGIN_S, state.span_s[1])];
+    if (from_s <= passes.at(-1)?.[1]) passes.at(-1)[1] = to_s;
+    else passes.push([from_s, to_s]);
+  }
+  return passes;
+}
+
+/** Faint all the way, and stronger where the satellite works. The denser the lines, the fainter. */
 export function paintTracks(context, view) {
   const tracked = trackedSatellites();
   const hours = (tracked.length * (state.span_s[1] - state.span_s[0])) / 3600;
-  context.globalAlpha = clamp(Math.sqrt(view.scale / hours), 0.11, 0.5);
-  for (const satellite of tracked) strokeShapes(context, view, trackLines(satellite, ...state.span_s), satellite.colour, 0.8);
+  const strength = clamp(0.5 * Math.sqrt(view.scale / hours), 0.06, 0.35);
+  for (const satellite of tracked) {
+    context.globalAlpha = strength;
+    strokeShapes(context, view, trackLines(satellite, ...state.span_s), satellite.colour, 0.8);
+    context.globalAlpha = Math.min(0.6, 2.6 * strength);
+    strokeShapes(context, view, passesOf(satellite).flatMap((pass) => trackLines(satellite, ...pass)), satellite.colour);
+  }
   context.globalAlpha = 1;
 }
 
@@ -67,11 +85,13 @@ export function paintFootprint(context, view, action, { fill = 0.2, edge = 0.75,
   context.globalAlpha = 1;
 }
 
-/** Those outside the timeline's span are left out. */
+/** Those outside the timeline's span fade. */
 export function paintFootprints(context, view) {
   const style = actions.length > 1000 ? { fill: 0.12, edge: 0.55 } : {};
-  for (const action of actions) if (inSpan(action)) paintFootprint(context, view, action, style);
+  for (const action of actions) paintFootprint(context, view, action, inSpan(action) ? style : { fill: 0.05, edge: 0.25 });
 }
 
-export const actionCovering = (place) =>
-  actions.findLast((action) => inSpan(action) && action.rings.some((ring) => ringHolds(ring, place)));
+export function actionCovering(place) {
+  const covering = actions.filter((action) => action.rings.some((ring) => ringHolds(ring, place)));
+  return covering.findLast(inSpan) ?? covering.at(-1);
+}

@@ -3,17 +3,17 @@ import { byId, element, fill } from "./dom.js";
 import { steer } from "./gestures.js";
 import { paintEarth } from "./map-earth.js";
 import { paintSelection, paintTargets, targetNear } from "./map-targets.js";
-import { actionCovering, paintFootprints, paintTracks, trackedSatellites } from "./map-work.js";
+import { actionCovering, nadirAt, paintFootprints, paintTracks, trackedSatellites } from "./map-work.js";
 import { actions, outcomes, plan, satellites, tasks } from "./plan.js";
 import { Flat, Globe } from "./projections.js";
 import { cosineBetween, middleOf, placeAt, reachOf } from "./sphere.js";
 import { state, watch } from "./state.js";
 import { Surface, cleared } from "./surface.js";
-import { actionTip, counted, taskTip } from "./words.js";
+import { actionTip, capitalised, counted, taskTip } from "./words.js";
 
 const SLOW_PAINT_MS = 20;
-const SETTLE_MS = 140;
-const KIND_NAMES = { imaged: "Imaged", broken: "In a violation", missed: "Left out", unreachable: "Out of reach" };
+const SETTLE_MS = 180;
+const KIND_NAMES = { broken: "In a violation", missed: "Left out", unreachable: "Out of reach" };
 const WHOLE_WORLD = [-135, -45, 45, 135].map((lon) => placeAt(lon, 0));
 
 /** What the map opens on: the imaged targets, or else all of them. */
@@ -39,8 +39,9 @@ export class WorldMap {
     byId("map-flat").addEventListener("click", () => this.project(Flat));
     byId("map-globe").addEventListener("click", () => this.project(Globe));
     byId("map-tracks").addEventListener("change", () => this.refresh());
-    watch("theme filter satellite", () => this.refresh());
-    watch("span", () => this.moved(this.isFitted));
+    watch("theme", () => this.refresh());
+    watch("span filter", () => this.moved(this.isFitted));
+    watch("satellite", () => trackedSatellites().length < satellites.length && this.moved(this.isFitted));
     watch("task", () => this.reveal());
     watch("close-in", () => this.closeIn());
     fill(byId("map-legend"), mapLegend());
@@ -54,6 +55,7 @@ export class WorldMap {
     if (!old || this.isFitted) this.fit();
     else this.view.moveTo(old.lon, old.lat, old.scale);
     this.reveal();
+    this.refresh();
   }
 
   fit() {
@@ -76,14 +78,16 @@ export class WorldMap {
     const place = state.task?.place;
     if (place && !this.view.shows(place, 4)) {
       this.view.moveTo(place.lon, place.lat);
-      this.isFitted = false;
+      this.moved();
     }
-    this.refresh();
+    this.surface.repaint();
   }
 
   closeIn() {
     if (!state.task?.place) return;
-    this.view.fit([state.task.place, ...(state.task.action?.rings ?? []).flatMap((ring) => ring.places)]);
+    const { place, action, start_s } = state.task;
+    const outline = (action?.rings ?? []).flatMap((ring) => ring.places);
+    this.view.fit([place, action && nadirAt(action.satellite, start_s), ...outline].filter(Boolean));
     this.isFitted = false;
     this.refresh();
   }
@@ -123,8 +127,9 @@ export class WorldMap {
     }
     const canWait = this.isMoving && picture.paint_ms > SLOW_PAINT_MS && picture.view?.constructor === view.constructor;
     if (picture.isStale && !canWait) this.paintPicture();
-    if (picture.isStale) this.paintMovedPicture(context);
-    else context.drawImage(picture.canvas, 0, 0, width, height);
+    const isInPlace = ["lon", "lat", "scale"].every((key) => picture.view[key] === view[key]);
+    if (isInPlace) context.drawImage(picture.canvas, 0, 0, width, height);
+    else this.paintMovedPicture(context);
     if (state.task) paintSelection(context, view);
   }
 
@@ -148,10 +153,9 @@ export class WorldMap {
   paintMovedPicture(context) {
     const { view, picture } = this;
     const old = picture.view;
-    const isSame = old.lon === view.lon && old.lat === view.lat && old.scale === view.scale;
     context.save();
     paintEarth(context, view, true);
-    if (view instanceof Flat || isSame) {
+    if (view instanceof Flat) {
       const centre = placeAt(old.lon, old.lat);
       const height = (old.height * view.scale) / old.scale;
       const width = (old.width * view.scale * view.squeeze) / (old.scale * old.squeeze);
@@ -166,7 +170,7 @@ function mapLegend() {
   const item = (style, text) => element("li", {}, element("i", { class: style }), text);
   const drawn = actions.filter((action) => action.rings.length);
   return [
-    ...[...new Set(outcomes.map((outcome) => outcome.kind))].map((kind) => item(`mark ${kind}`, KIND_NAMES[kind])),
+    ...[...new Set(outcomes.map((outcome) => outcome.kind))].map((kind) => item(`mark ${kind}`, KIND_NAMES[kind] ?? capitalised(outcomes[0].label))),
     drawn.some((action) => !action.schematic) && item("key strip", "Footprint"),
     drawn.some((action) => action.schematic) && item("key strip schematic", "Schematic strip"),
     satellites.some((satellite) => satellite.track.length) && item("key track", "Ground track"),
@@ -180,7 +184,7 @@ function mapNote() {
   const hidden = actions.filter(({ start_s, end_s }) => end_s < state.span_s[0] || start_s > state.span_s[1]).length;
   const notes = [
     state.shown.length < tasks.length && `Filtered to ${counted(state.shown.length, "task")}.`,
-    hidden && "Strips and tracks follow the timeline's span.",
+    hidden && "Footprints outside the timeline's span are faded.",
     unplaced && `No position for ${counted(unplaced, "task")}.`,
     orbitless && `No orbit for ${counted(orbitless, "satellite")}.`,
     actions.some((action) => action.schematic) && "Listed windows differ from the orbits: strips are fitted to their targets.",

@@ -4,7 +4,7 @@ import { clamp } from "./dom.js";
 import { RADIAN, cosineBetween, middleOf, placeAt, placeToward, reachOf, wrapped } from "./sphere.js";
 
 const MOST_SCALE = 6000;
-const LEAST_FIT_DEG = 5;
+const LEAST_FIT_DEG = 8;
 const FIT_SHARE = 0.88;
 const LEAST_STEP_PX = 1.2;
 
@@ -74,7 +74,7 @@ export class Flat extends Projection {
   }
 
   copiesOf({ west, east, south, north }) {
-    const [across, down] = [this.halfWidthDeg, this.height / 2 / this.scale];
+    const [across, down] = [this.halfWidthDeg, this.halfHeightDeg];
     const shifts = [];
     if (north < this.lat - down || south > this.lat + down) return shifts;
     const first = 360 * Math.ceil((this.lon - across - east) / 360);
@@ -84,6 +84,10 @@ export class Flat extends Projection {
 
   get halfWidthDeg() {
     return Math.min(180, this.width / 2 / (this.scale * this.squeeze));
+  }
+
+  get halfHeightDeg() {
+    return this.height / 2 / this.scale;
   }
 
   placeUnder(x, y) {
@@ -145,6 +149,15 @@ export class Globe extends Projection {
 
   copiesOf({ middle, reach }) {
     return cosineBetween(middle, this.centre) >= Math.cos(Math.min(180, reach + this.reach) * RADIAN) ? [0] : [];
+  }
+
+  get halfWidthDeg() {
+    const farthest = Math.abs(this.lat) + this.reach;
+    return farthest < 80 ? Math.min(180, this.reach / Math.cos(farthest * RADIAN)) : 180;
+  }
+
+  get halfHeightDeg() {
+    return this.reach;
   }
 
   placeUnder(x, y) {

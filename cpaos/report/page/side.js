@@ -5,7 +5,8 @@ import { announce, filterTasks, selectTask, state, stepTask, watch } from "./sta
 import { angleText, capitalised, clockText, counted, durationText, latitudeText, longitudeText } from "./words.js";
 import { momentText, numberText, outcomeText, spanText } from "./words.js";
 
-const LISTED_TASKS = 8;
+const PANEL_LINES = 18;
+const LEAST_LISTED = 5;
 const LISTED_NEIGHBOURS = 40;
 
 export function startSide() {
@@ -43,12 +44,17 @@ const taskItem = (task, note) =>
 
 /** With nothing selected: the tasks that a planner will be asked about first. */
 function highlights() {
-  const leftOut = state.shown.filter((task) => !task.action);
-  const listed = [...(leftOut.length ? leftOut : state.shown)].sort((a, b) => b.priority - a.priority).slice(0, LISTED_TASKS);
-  if (!listed.length) return [];
-  return [
-    element("header", {}, element("b", {}, leftOut.length ? "Not imaged, by priority" : "Highest priorities")),
+  const ranked = [...state.shown].sort((a, b) => b.priority - a.priority);
+  const [leftOut, imaged] = [ranked.filter((task) => !task.action), ranked.filter((task) => task.action)];
+  const room = Math.max(LEAST_LISTED, PANEL_LINES - 2 * outcomes.length);
+  const list = (title, listed) => [
+    element("header", {}, element("b", {}, title), element("span", { class: "muted" }, "Priority")),
     element("ul", {}, listed.map((task) => taskItem(task, numberText(task.priority)))),
+  ];
+  const spare = room - (leftOut.length && leftOut.length + 2);
+  return [
+    ...(leftOut.length ? list("Not imaged", leftOut.slice(0, room)) : []),
+    ...(imaged.length && spare > 1 ? list("In the plan", imaged.slice(0, spare)) : []),
   ];
 }
 
@@ -92,7 +98,7 @@ function actionDetails(task) {
       "Slew before": `${angleText(slew_deg)} in ${durationText(slew_s)}`,
       Outline: schematic && "schematic",
     }),
-    others.length && element("h3", {}, `With ${counted(others.length, "other task")}`),
+    others.length && element("h3", {}, `In the same strip: ${counted(others.length, "other task")}`),
     element("ul", {}, others.slice(0, LISTED_NEIGHBOURS).map((shot) => taskItem(shot.task, clockText(shot.start_s)))),
     others.length > LISTED_NEIGHBOURS && element("p", { class: "muted" }, `and ${numberText(others.length - LISTED_NEIGHBOURS)} more`),
   ];

@@ -10,19 +10,20 @@ const SPARE_ROWS = 6;
 /** Browsers refuse to make an element much taller than this many rows. */
 const MOST_ROWS = 500_000;
 const collator = new Intl.Collator("en", { numeric: true });
+const outcomeCell = (at) => [markOf(outcomes[at]), capitalised(outcomes[at].label)];
 
 /** A column sorts by its value, and shows its text. Rows without a value come last. */
 const TASK_COLUMNS = [
-  { title: "Task", value: (task) => task.id },
-  { title: "Name", value: (task) => task.name || null },
-  { title: "Priority", value: (task) => task.priority, text: numberText, style: "number", descends: true },
-  { title: "Outcome", value: (task) => outcomes.indexOf(task.outcome), text: (at) => [markOf(outcomes[at]), capitalised(outcomes[at].label)] },
-  { title: "Satellite", value: (task) => task.action?.satellite.id },
-  { title: "Orbit", value: (task) => task.action?.orbit, text: String, style: "number" },
-  { title: "Start", value: (task) => task.start_s, text: momentText, style: "number" },
-  { title: "Roll", value: (task) => task.action?.roll_deg, text: angleText, style: "number" },
-  { title: "Pitch", value: (task) => task.action?.pitch_deg, text: angleText, style: "number" },
-];
+  { title: "Task", width: 4, value: (task) => task.id },
+  { title: "Name", width: 6, value: (task) => task.name || null },
+  { title: "Priority", width: 3, value: (task) => task.priority, text: numberText, style: "number", descends: true },
+  { title: "Outcome", width: 8, value: (task) => outcomes.indexOf(task.outcome), text: outcomeCell },
+  { title: "Satellite", width: 4, value: (task) => task.action?.satellite.id },
+  { title: "Orbit", width: 2, value: (task) => task.action?.orbit, style: "number" },
+  { title: "Start", width: 5, value: (task) => task.start_s, text: momentText, style: "number" },
+  { title: "Roll", width: 2, value: (task) => task.action?.roll_deg, text: angleText, style: "number" },
+  { title: "Pitch", width: 2, value: (task) => task.action?.pitch_deg, text: angleText, style: "number" },
+].filter(({ title }) => title !== "Name" || tasks.some((task) => task.name));
 
 export class TaskTable {
   grid = byId("tasks");
@@ -33,6 +34,7 @@ export class TaskTable {
       return element("div", { role: "columnheader", class: column.style }, button);
     });
     fill(byId("task-head"), this.heads);
+    this.grid.style.setProperty("--columns", TASK_COLUMNS.map(({ width }) => `minmax(0, ${width}fr)`).join(" "));
     this.grid.addEventListener("scroll", () => this.render());
     this.grid.addEventListener("keydown", (event) => this.press(event));
     startFilters();

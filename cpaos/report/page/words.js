@@ -35,7 +35,7 @@ export const longitudeText = (deg) => `${Number(Math.abs(deg).toFixed(3))}°${de
 export function outcomeText({ outcome, action, start_s }) {
   if (!action) return capitalised(outcome.label);
   const when = `by ${action.satellite.id} at ${momentText(start_s)}`;
-  return outcome.kind === "imaged" ? `Imaged ${when}` : `Planned ${when}, ${outcome.label}`;
+  return outcome.kind === "imaged" ? `${capitalised(outcome.label)} ${when}` : `Planned ${when}, ${outcome.label}`;
 }
 
 export const taskTip = (task) => [task.label, `Priority ${numberText(task.priority)}`, outcomeText(task)];
