@@ -12,7 +12,7 @@ from cpaos.cli.summary import number, scenario_summary, schedule_summary
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Schedule
 from cpaos.planning.changes import Revision
-from cpaos.planning.interrupts import Interrupted, interrupts_held
+from cpaos.planning.interrupts import Interrupted, Keyboard
 
 
 def deliver_scenario(user: Session, scenario: Scenario, path: str) -> None:
@@ -54,7 +54,7 @@ def best_so_far_kept(user: Session, path: str) -> Iterator[None]:
     try:
         yield
     except Interrupted as interruption:
-        with interrupts_held():
+        with Keyboard().watched():
             _write(user, interruption.schedule, path)
             lines, facts = schedule_summary(interruption.schedule, user.times_s)
             user.tell(f"interrupted: wrote the best schedule so far to {path}")
@@ -64,8 +64,8 @@ def best_so_far_kept(user: Session, path: str) -> Iterator[None]:
 
 def _write(user: Session, schedule: Schedule, path: str) -> None:
     """A finished schedule is never lost to Ctrl-C."""
-    with interrupts_held() as pressed, user.timing("writing"):
+    with Keyboard().watched() as keyboard, user.timing("writing"):
         save(schedule, path)
-    if pressed.is_set():
+    if keyboard.was_pressed:
         user.tell(f"interrupted: wrote the schedule to {path}")
         raise typer.Exit(INTERRUPTED)

@@ -16,6 +16,12 @@ class CertificateError(RuntimeError):
     """The solver made a schedule that its own verifier rejects. That is a bug in cpaos."""
 
 
+def profit_of(scenario: Scenario, actions: Sequence[Action]) -> float:
+    """What the scenario pays for the tasks of some actions."""
+    imaged = {task.id for action in actions for task in action.tasks}
+    return math.fsum(task.priority for task in scenario.tasks if task.id in imaged)
+
+
 def certified_schedule(
     scenario: Scenario,
     actions: Sequence[Action],
@@ -26,8 +32,7 @@ def certified_schedule(
 ) -> Schedule:
     """Score the actions, certify them and state how good they are. `facts` are further fields of `Schedule`."""
     began_s = time.monotonic()
-    priorities = {task.id: task.priority for task in scenario.tasks}
-    profit = math.fsum(priorities[task.id] for action in actions for task in action.tasks)
+    profit = profit_of(scenario, actions)
     is_optimal = upper_bound is not None and math.isclose(profit, upper_bound, rel_tol=1e-9)
     total = scenario.total_priority
     schedule = Schedule(

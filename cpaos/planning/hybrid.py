@@ -1,27 +1,83 @@
 """The default method: allocate, improve, bound, and where the problem allows it, close the gap."""
 
+import math
+
 from cpaos.planning.evolving import allocate_first
 from cpaos.planning.options import Options
 from cpaos.planning.run import Run
+from cpaos.planning.stages import bound, close_small, close_tracks, hurry, search
+from cpaos.proof.bounds.bounds import path_step_count
+from cpaos.proof.exact.size import is_small
+from cpaos.runtime.clock import Clock
 from cpaos.search.improve.crew import Crew
-from cpaos.search.improve.rounds import Effort, improve
+from cpaos.search.improve.rounds import Effort
+
+_PROBE_SHARE = 0.05
+_PROBE_S_PER_TASK = 5e-4
+_NEARLY_THERE = 0.005
+_BOUND_SHARE = 0.13
+_BOUND_CORE_S_PER_STEP = 1e-5
+_SMALL_SEARCH_S = 1.0
+_CLOSING_SHARE = 0.7
+_CLOSING_NEEDS_S = 45.0
+_HURRY_S_PER_TASK = 1e-5
 
 
 def run_hybrid(run: Run, options: Options, crew: Crew) -> None:
     """Each stage is skipped once the profit has met the bound."""
-    allocate_first(run, options.seed, options.population, options.iterations is None)
-    search(run, "search", crew, Effort(run.clock.share(1), options.iterations, options.seed))
+    allocate_first(run, options.seed, options.population, is_timed=options.iterations is None)
+    if options.iterations is not None:
+        _search_by_count(run, options, crew, options.iterations)
+    elif is_small(run.problem):
+        _search_then_prove(run, options, crew)
+    else:
+        _search_by_clock(run, options, crew)
+    hurry(run)
 
 
-def search(run: Run, name: str, crew: Crew, effort: Effort) -> None:
-    """Improve the run's plan."""
-    if run.is_optimal or effort.clock.expired or effort.steps == 0:
-        return
-    steps_before = run.last_iteration
-    with run.stage(name):
-        for latest in improve(run.problem.tables, run.plan, crew, effort):
-            if run.offer(latest.best) or latest.done == 1:
-                run.note(steps_before + latest.steps)
-            run.progress(name, latest.done)
-            if run.is_optimal:
-                break
+def run_exact(run: Run, options: Options, crew: Crew) -> None:
+    """The heuristics make a hint for CP-SAT."""
+    allocate_first(run, options.seed, options.population, is_timed=True)
+    _search_then_prove(run, options, crew)
+    hurry(run)
+
+
+def _search_by_count(run: Run, options: Options, crew: Crew, steps: int) -> None:
+    """Nothing here is sized by the clock, and CP-SAT's racing workers are left out, so a run can be repeated."""
+    probe_steps = round(_PROBE_SHARE * steps)
+    search(run, "probe", crew, Effort(run.clock.share(1), probe_steps, options.seed))
+    bound(run, run.clock.share(1), max(steps * _BOUND_CORE_S_PER_STEP, 0.3), options.local_workers)
+    search(run, "search", crew, Effort(run.clock.share(1), steps - probe_steps, options.seed + 1))
+
+
+def _search_then_prove(run: Run, options: Options, crew: Crew) -> None:
+    search_s = _SMALL_SEARCH_S * min(len(run.problem.tables.windows) / 40, 3)
+    search(run, "search", crew, Effort(Clock(min(run.clock.left_s / 3, search_s)), seed=options.seed))
+    if not is_small(run.problem):
+        _bound_by_clock(run, options, min(_BOUND_SHARE * run.clock.left_s, _SMALL_SEARCH_S))
+    close_small(run, Clock(_usable_s(run)), options.seed)
+
+
+def _search_by_clock(run: Run, options: Options, crew: Crew) -> None:
+    """A short, cool probe settles easy problems, and gives the bound a profit to aim at."""
+    probe_s = min(_PROBE_SHARE * run.clock.limit_s, _PROBE_S_PER_TASK * len(run.problem.tables.targets) + 0.1)
+    search(run, "probe", crew, Effort(Clock(min(probe_s, run.clock.left_s)), seed=options.seed, heat=0.3))
+    if run.profit >= run.upper_bound * (1 - _NEARLY_THERE):
+        search(run, "probe", crew, Effort(Clock(min(2 * probe_s, run.clock.left_s)), seed=options.seed + 2, heat=0.3))
+    _bound_by_clock(run, options, _BOUND_SHARE * run.clock.left_s)
+    may_close = _usable_s(run) >= _CLOSING_NEEDS_S and path_step_count(run.problem.tables, _CLOSING_NEEDS_S / 5)
+    closing_s = _CLOSING_SHARE * _usable_s(run) if may_close else 0.0
+    search(run, "search", crew, Effort(Clock(_usable_s(run) - closing_s), seed=options.seed + 1))
+    if closing_s:
+        close_tracks(run, Clock(_usable_s(run)), options.seed, options.local_workers)
+        search(run, "search", crew, Effort(Clock(_usable_s(run)), seed=options.seed + 3))
+
+
+def _bound_by_clock(run: Run, options: Options, limit_s: float) -> None:
+    limit_s = min(limit_s, 5 * math.sqrt(limit_s))
+    bound(run, Clock(limit_s), limit_s * options.local_workers, options.local_workers)
+
+
+def _usable_s(run: Run) -> float:
+    """The time that is left, less what bringing the actions forward will take."""
+    return max(run.clock.left_s - 0.01 - _HURRY_S_PER_TASK * len(run.problem.tables.targets), 0.0)

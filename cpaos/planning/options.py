@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, replace
 
 from cpaos.model.errors import InputError
+from cpaos.runtime.threads import core_count
 from cpaos.search.methods import population_methods
 from cpaos.search.population import Evolution, UpdateRule
 
@@ -41,6 +42,11 @@ class Options:
     def method_name(self) -> str:
         """As a schedule states it."""
         return self.method if isinstance(self.method, str) else getattr(self.method, "__name__", "custom") + "-mr"
+
+    @property
+    def local_workers(self) -> int:
+        """The threads to use on this machine."""
+        return self.workers or core_count()
 
     @property
     def limit_s(self) -> float | None:

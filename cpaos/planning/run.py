@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
@@ -34,11 +35,11 @@ class Run:
         """Whether the profit has met the bound."""
         return self.profit >= self.upper_bound * (1 - _CLOSE)
 
-    @property
-    def history(self) -> History:
-        """The points that `note` was given."""
+    def record(self) -> dict[str, Any]:
+        """The fields of a schedule that tell how the run went."""
         iteration, time_s, profit = zip(*self._points, strict=True) if self._points else ((), (), ())
-        return History(iteration=iteration, time_s=time_s, profit=profit)
+        history = History(iteration=iteration, time_s=time_s, profit=profit)
+        return {"stages": self.stages, "history": history, "evaluations": self.evaluations}
 
     def offer(self, plan: Plan) -> bool:
         """Keep a valid plan if it earns more than the best so far."""

@@ -1,19 +1,31 @@
 """From a scenario to a certified schedule."""
 
+from contextlib import ExitStack
+
 from cpaos.model.scenario import Scenario
-from cpaos.model.schedule import Schedule
-from cpaos.planning.certify import certified_schedule
+from cpaos.model.schedule import Action, Schedule
+from cpaos.planning.certify import certified_schedule, profit_of
 from cpaos.planning.evolving import run_population_method
-from cpaos.planning.hybrid import run_hybrid
+from cpaos.planning.explain.reasons import why_empty
+from cpaos.planning.hybrid import run_exact, run_hybrid
+from cpaos.planning.interrupts import Interrupted, Keyboard
 from cpaos.planning.options import Options
+from cpaos.planning.remote import Remote, RemoteCrew
 from cpaos.planning.run import Run
+from cpaos.planning.stages import bound
+from cpaos.planning.warm_start import flyable_actions, start_from
 from cpaos.problem.actions import actions_of
+from cpaos.problem.plan import Plan
 from cpaos.problem.problem import Problem
-from cpaos.runtime.clock import Clock, announcing_compiles
+from cpaos.proof.exact.size import refuse_if_too_large, refuse_if_too_many_tasks
+from cpaos.runtime.clock import Clock, announcing_compiles, compiling_s
+from cpaos.runtime.cluster import connect
 from cpaos.runtime.progress import Progress, silent
-from cpaos.runtime.threads import core_count
-from cpaos.search.improve.crew import LocalCrew
+from cpaos.runtime.threads import map_threads
+from cpaos.search.improve.crew import Crew, LocalCrew
 from cpaos.search.population import UpdateRule
+
+_POPULATION_BOUND_SHARE = 0.2
 
 
 def solve(
@@ -30,19 +42,93 @@ def solve(
     warm_start: Schedule | None = None,
     progress: Progress = silent,
 ) -> Schedule:
-    """Plan a scenario."""
+    """Find a schedule of the highest total priority, certify it, and prove how much better any could be.
+
+    Args:
+        method: `hybrid`, `exact`, a population method such as `isca-mr`, or an update rule of your own.
+        time_limit_s: For search and bounds; compiling, windows and the certificate come on top. Without it or
+            `iterations`, `hybrid` takes 10 s and `exact` 120 s. Both stop as soon as they meet the bound.
+        iterations: Steps of `hybrid`'s search, or iterations of a population method (100 by default). The same
+            seed, iterations and workers give the same schedule, unless the time limit ends the run first.
+        population: Individuals of a population method (10 by default).
+        patience: Stop a population method after this many iterations without a gain.
+        workers: Parts searched at once: by default one for each core, or each thread of the cluster.
+        scheduler: The address of a Dask cluster, on a trusted network, to do the work.
+        warm_start: An earlier schedule. If it is valid in this scenario, the result earns at least as much.
+
+    Raises:
+        InputError: The scenario or an argument cannot be used.
+        Interrupted: On Ctrl-C, with the best schedule so far.
+    """
     options = Options(method, time_limit_s, iterations, population, patience, seed, workers)
-    with announcing_compiles(progress):
-        run = Run(Problem.of(scenario, progress=progress), Clock(options.limit_s), progress)
-        if method == "hybrid":
-            run_hybrid(run, options, LocalCrew(run.problem.tables, workers or core_count()))
-        else:
-            run_population_method(run, options.method_name, options.evolution())
-        facts = {
-            "method": options.method_name,
-            "seed": seed,
-            "runtime_s": run.clock.elapsed_s,
-            "stages": tuple(run.stages),
+    if method == "exact":
+        refuse_if_too_many_tasks(scenario)
+    with ExitStack() as stack:
+        keyboard = stack.enter_context(Keyboard().watched())
+        solving = _Solving(scenario, options, keyboard.reminding(progress))
+        stack.enter_context(announcing_compiles(solving.progress))
+        with keyboard.interruptible():
+            solving.remote = Remote(stack.enter_context(connect(scheduler))) if scheduler else None
+            solving.search(warm_start)
+        schedule = solving.schedule(keyboard.was_pressed)
+    if keyboard.was_pressed:
+        raise Interrupted(schedule)
+    return schedule
+
+
+class _Solving:
+    """One solve. Wherever `search` is cut short, `schedule` has a result."""
+
+    def __init__(self, scenario: Scenario, options: Options, progress: Progress) -> None:
+        self.scenario, self.options, self.progress = scenario, options, progress
+        self.remote: Remote | None = None
+        self._run: Run | None = None
+        self._warm_actions: tuple[Action, ...] = ()
+        self._compiled_before_s, self._windows_s = compiling_s(), 0.0
+
+    def search(self, warm_start: Schedule | None) -> None:
+        options, clock = self.options, Clock()
+        self._warm_actions = flyable_actions(warm_start, self.scenario) if warm_start else ()
+        problem = Problem.of(self.scenario, self.remote.map if self.remote else map_threads, self.progress)
+        if options.method == "exact":
+            refuse_if_too_large(problem)
+        actions_of(problem, Plan.empty(problem.tables))  # compiled now, so that Ctrl-C need not wait for it
+        crew = self._crew(problem) if options.method in ("hybrid", "exact") else None
+        self._windows_s = clock.elapsed_s
+        run = self._run = Run(problem, Clock(options.limit_s), self.progress)
+        if warm_start:
+            start_from(run, warm_start)
+        if crew is None:
+            self._evolve(run)
+        elif len(problem.tables.windows):
+            (run_exact if options.method == "exact" else run_hybrid)(run, options, crew)
+
+    def _crew(self, problem: Problem) -> Crew:
+        if self.remote:
+            return RemoteCrew(self.remote, problem.tables, self.options.workers)
+        return LocalCrew(problem.tables, self.options.local_workers)
+
+    def _evolve(self, run: Run) -> None:
+        """The method has the first call on the time. The bound gets a little of what it leaves."""
+        run_population_method(run, self.options.method_name, self.options.evolution())
+        limit_s = min(run.clock.left_s, _POPULATION_BOUND_SHARE * run.clock.elapsed_s)
+        bound(run, Clock(limit_s), limit_s * self.options.local_workers, self.options.local_workers)
+
+    def schedule(self, was_interrupted: bool) -> Schedule:
+        run, actions, facts = self._run, self._warm_actions, {}
+        upper_bound, notes = self.scenario.total_priority, ["Interrupted before the search was over."] * was_interrupted
+        if run:
+            facts = {"runtime_s": round(run.clock.elapsed_s, 4), **run.record()}
+            if run.profit and run.profit >= profit_of(self.scenario, actions):
+                actions = actions_of(run.problem, run.plan)
+            upper_bound = max(run.upper_bound, profit_of(self.scenario, actions))
+            notes += [why_empty(self.scenario, problem=run.problem)] if not (actions or was_interrupted) else []
+        times_s = {"compiling": round(compiling_s() - self._compiled_before_s, 3), "windows": round(self._windows_s, 3)}
+        facts |= {
+            "method": self.options.method_name,
+            "seed": self.options.seed,
+            "other_times_s": times_s,
+            "notes": notes,
         }
-        facts |= {"history": run.history, "evaluations": run.evaluations}
-        return certified_schedule(scenario, actions_of(run.problem, run.plan), run.upper_bound, progress, **facts)
+        mapper = self.remote.map if self.remote and not was_interrupted else None
+        return certified_schedule(self.scenario, actions, upper_bound, self.progress, mapper, **facts)

@@ -1,5 +1,6 @@
 """Between plans and the actions of a schedule."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from cpaos.access.curves import time_and_roll
 from cpaos.access.ephemeris import as_vector, pose_at, roll_and_pitch_deg, sight_to
 from cpaos.model.schedule import Action, TaskStart
-from cpaos.problem.plan import Plan, load_plan
+from cpaos.problem.plan import Plan, load_plan, plan_of
 from cpaos.problem.problem import Problem
 from cpaos.problem.tables import NONE
 from cpaos.problem.timeline import Timeline, new_timeline
@@ -16,6 +17,7 @@ from cpaos.runtime.compiled import kernel
 
 _DIGITS = 6
 _NEAR_WINDOW_S = 0.5
+_IDLE_S = 1e-3
 
 
 def actions_of(problem: Problem, plan: Plan) -> tuple[Action, ...]:
@@ -64,16 +66,25 @@ def _complete(line: Timeline, starts_s: Floats) -> None:
 
 
 def plan_from(problem: Problem, actions: Iterable[Action]) -> Plan:
-    """Actions as an untrusted plan. Tasks that the problem has no window for are left out."""
+    """Actions as an untrusted plan. Tasks without a window are left out, and a strip that this breaks is split."""
     tables, plan = problem.tables, Plan.empty(problem.tables)
     for action in actions:
-        satellite = problem.satellite_rows.get(action.satellite, NONE)
-        found = [(task, window) for task in action.tasks if (window := window_of(problem, satellite, task)) != NONE]
-        if found:
-            start_s = round(min(task.start_s for task, _ in found) / tables.step_s) * tables.step_s
-            for _, window in found:
-                plan.windows[tables.windows[window].task], plan.starts_s[tables.windows[window].task] = window, start_s
+        satellite, start_s, end_s = problem.satellite_rows.get(action.satellite, NONE), 0.0, -math.inf
+        for task in sorted(action.tasks, key=lambda task: task.start_s):
+            if (row := window_of(problem, satellite, task)) != NONE:
+                window = tables.windows[row]
+                if task.start_s > end_s + _IDLE_S:
+                    start_s = round(task.start_s / tables.step_s) * tables.step_s
+                plan.windows[window.task], plan.starts_s[window.task] = row, start_s
+                end_s = max(end_s, task.start_s + window.duration_s)
     return plan
+
+
+def fitted_plan(problem: Problem, actions: Iterable[Action]) -> Plan:
+    """A valid plan with as much of some actions as fits, moved a little where that is needed."""
+    line = new_timeline(problem.tables)
+    load_plan(line, plan_from(problem, actions), is_trusted=False)
+    return plan_of(line)
 
 
 def window_of(problem: Problem, satellite: int, task: TaskStart) -> int:

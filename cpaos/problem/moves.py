@@ -1,9 +1,7 @@
 """Changes that take a valid timeline to a valid one, moving neighbours aside, or else change nothing."""
 
-import math
-
 from cpaos.access.curves import time_and_roll
-from cpaos.problem.edits import add_member, drop_member, free_slot, link, reshape, unlink
+from cpaos.problem.edits import add_member, add_members, drop_member, free_slot, link, reshape, unlink
 from cpaos.problem.journal import Mark, budgets_hold, log_is_full, mark, undo
 from cpaos.problem.shapes import grid_down, grid_up
 from cpaos.problem.slews import spare_s
@@ -14,6 +12,7 @@ from cpaos.runtime.compiled import inlined, inner
 PUSH_REACH = 8
 """How many actions on each side a move may push. It keeps a move's cost from growing with the plan."""
 _MOST_NUDGES = 48
+_FIXED_TOLERANCE_S = 0.001  # the rules' own: fixed actions may come from a solver that rounded them
 
 
 @inlined
@@ -21,7 +20,7 @@ def idle_before_s(line: Timeline, action: Shape) -> float:
     """The time to spare before an action's slew. It is infinite before a lane's tail."""
     before = line.actions[action.previous]
     if before.is_fixed and action.is_fixed:
-        return max(spare_s(line.tables, before, action, action.slew_s), 0.0)  # they were certified together
+        return spare_s(line.tables, before, action, action.slew_s) + _FIXED_TOLERANCE_S
     return spare_s(line.tables, before, action, action.slew_s)
 
 
@@ -130,22 +129,42 @@ def remove_action(line: Timeline, slot: int) -> bool:
 
 @inner
 def close_up_strip(line: Timeline, slot: int, since: Mark) -> bool:
-    """Finish dropping members from a strip. Those beyond a break in what is left are dropped too."""
-    action = line.actions[slot]
-    first_s, end_s, task = math.inf, math.inf, action.first_member
+    """Finish dropping members from a strip. Each part beyond a break becomes a strip of its own, if it fits."""
+    action, parted = line.actions[slot], line.parted
+    count, task = 0, action.first_member
     while task != NONE:
-        member = line.members[task]
-        following, start_s = member.next, start_in(line, member.window, action)
-        if start_s > end_s + ROUNDING:
-            drop_member(line, task)
-        else:
-            own_end_s = start_s + line.tables.windows[member.window].duration_s
-            first_s, end_s = min(first_s, start_s), own_end_s if first_s == math.inf else max(end_s, own_end_s)
-        task = following
-    if action.first_member == NONE:
+        parted[count], line.parted_starts_s[count] = (
+            line.members[task].window,
+            start_in(line, line.members[task].window, action),
+        )
+        count, task = count + 1, line.members[task].next
+    if count == 0:
         unlink(line, slot)
         return settle(line, action.next, since, True)
-    return settle(line, slot, since, _reshape_near(line, slot, first_s))
+    first = _end_of_part(line, 0, count)
+    for k in range(first, count):
+        drop_member(line, line.tables.windows[parted[k]].task)
+    if not settle(line, slot, since, _reshape_near(line, slot, line.parted_starts_s[0])):
+        return False
+    while first < count and not log_is_full(line):
+        end, before = _end_of_part(line, first, count), mark(line)
+        new_slot = free_slot(line, line.tables.windows[parted[first]].task)
+        link(line, new_slot, slot)
+        add_members(line, new_slot, parted, first, end)
+        if settle(line, new_slot, before, _reshape_near(line, new_slot, line.parted_starts_s[first])):
+            slot = new_slot
+        first = end
+    return True
+
+
+@inner
+def _end_of_part(line: Timeline, first: int, count: int) -> int:
+    """Where the sensor would first fall idle, going through `parted` from `first`."""
+    end, end_s = first, line.parted_starts_s[first]
+    while end < count and line.parted_starts_s[end] <= end_s + ROUNDING:
+        end_s = max(end_s, line.parted_starts_s[end] + line.tables.windows[line.parted[end]].duration_s)
+        end += 1
+    return end
 
 
 @inner

@@ -90,6 +90,9 @@ class Timeline(NamedTuple):
     gathered: Ints
     """Room for the windows of one action."""
     gathered_starts_s: Floats
+    parted: Ints
+    """Room for the windows of a strip that is being split."""
+    parted_starts_s: Floats
     trial: Table[Shape]
     """Room for one action that is only being considered."""
 
@@ -114,6 +117,8 @@ def new_timeline(tables: Tables) -> Timeline:
         np.zeros(task_count),
         np.zeros(task_count + 1, np.int64),
         np.zeros(task_count + 1),
+        np.zeros(task_count, np.int64),
+        np.zeros(task_count),
         new_table(Shape, 1),
     )
 

@@ -12,6 +12,13 @@ from cpaos.search.improve.retiming import shift_run
 from cpaos.search.improve.ruin import ruin_near
 from cpaos.search.improve.state import Search
 
+_SHIFT_ODDS = 0.2
+_FAVOUR_ODDS = 0.3
+_MOST_SITES = 3
+_FAR_ODDS = 0.3
+"""Of ruining further along the pass, which frees memory, energy and battery that the task could use."""
+_FAR_WINDOWS = 100
+
 
 @kernel
 def anneal(search: Search, steps: int) -> None:
@@ -33,19 +40,20 @@ def anneal(search: Search, steps: int) -> None:
 
 @inlined
 def _step(search: Search, task: int) -> None:
+    """Retime the task's action; or ruin the plan around some of its windows, so that passes can trade, and recreate."""
     line, dice = search.line, search.dice
-    p = search.status[0].p
     member = line.members[task]
-    if member.window != NONE and uniform(dice) < p[17]:
+    if member.window != NONE and uniform(dice) < _SHIFT_ODDS:
         shift_run(search, member.action)
         return
-    favourite = task if member.window == NONE and uniform(dice) < p[18] else NONE
-    for site in range(1 + below(dice, int(p[0]))):
+    favourite = task if member.window == NONE and uniform(dice) < _FAVOUR_ODDS else NONE
+    for site in range(1 + below(dice, _MOST_SITES)):
         window = _own_window(search, task)
-        if site and uniform(dice) < p[19]:
+        if site and uniform(dice) < _FAR_ODDS:
             lane = line.tables.lanes[line.tables.window_lanes[window]]
-            window = min(max(window + below(dice, 2 * int(p[20])) - int(p[20]), lane.first_window), lane.end_window - 1)
-        ruin_near(search, window, 1 + below(dice, int(p[1])), int(p[2]))
+            first, end = max(window - _FAR_WINDOWS, lane.first_window), min(window + _FAR_WINDOWS, lane.end_window)
+            window = first + below(dice, end - first)
+        ruin_near(search, window)
     recreate(search, favourite)
 
 
@@ -87,6 +95,7 @@ def _save_best(search: Search) -> None:
     for k in range(status.unsaved):
         task = search.unsaved[k]
         member = line.members[task]
-        search.best.windows[task], search.best.starts_s[task] = member.window, line.actions[member.action].start_s
+        search.best.windows[task] = member.window
+        search.best.starts_s[task] = 0.0 if member.window == NONE else line.actions[member.action].start_s
         search.is_unsaved[task] = False
     status.unsaved, status.best_worth = 0, line.tally[0].worth

@@ -31,6 +31,9 @@ def consider_window(search: Search, row: int) -> None:
     if craft.is_strip:
         for k in range(max(begin, 1), end):
             _consider_joining(search, craft, row, k)
+    usage = search.line.usage[search.line.actions[search.neighbours[end - 1].slot].orbit]
+    if search.insertion[0].joins and usage.price_per_imaging_s * window.duration_s >= search.insertion[0].cost:
+        return
     for k in range(begin, end):
         _consider_gap(search, craft, row, search.neighbours[k], search.neighbours[k + 1])
 

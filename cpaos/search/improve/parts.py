@@ -14,39 +14,6 @@ from cpaos.runtime.records import Table
 from cpaos.search.improve.annealing import anneal
 from cpaos.search.improve.state import Search
 
-P = np.zeros(32)
-for _k, _v in {
-    0: 2,
-    1: 5,
-    2: 6,
-    3: 0.5,
-    4: 0.15,
-    5: 120,
-    6: 1.0,
-    7: 0,
-    8: 0,
-    9: 0,
-    10: 4,
-    11: 0,
-    12: 0.5,
-    13: 0.8,
-    14: 12,
-    15: 3,
-    16: 5,
-    17: 0.2,
-    18: 0.3,
-    19: 0.3,
-    20: 100,
-    21: 0.4,
-    22: 0.03,
-    23: 0.5,
-    24: 4,
-    25: 1,
-    26: 0.1,
-    27: 1,
-    28: 0.5,
-}.items():
-    P[_k] = _v
 _FIRST_STEPS = 32
 _LONGEST_SLICE_S = 0.1
 
@@ -100,7 +67,6 @@ def search_part(search: Search, part: Part) -> PartResult:
     search.best.windows[:], search.best.starts_s[:] = part.plan
     search.is_unsaved[:], status.unsaved = False, 0
     status.temperature, status.best_worth = part.temperature, line.tally[0].worth
-    status.p[:] = P
     steps, next_steps = 0, _FIRST_STEPS
     while len(part.seeds) and steps < part.steps and not (steps and clock.expired):
         began_s, next_steps = clock.elapsed_s, min(next_steps, part.steps - steps)
@@ -133,7 +99,7 @@ class Splitter:
     def split(self, plan: Plan) -> tuple[Ints, Ints]:
         """The part of each lane, and of each task. A free task is lent to the part of one of its windows."""
         tables, rng = self._tables, self._rng
-        position = self._centres @ rng.normal(size=3) + rng.random() * P[25] * rng.normal(size=len(self._sizes))
+        position = self._centres @ rng.normal(size=3) + rng.random() * rng.normal(size=len(self._sizes))
         order = np.argsort(position)
         shares = (np.cumsum(self._sizes[order]) - self._sizes[order] / 2) / max(self._sizes.sum(), 1)
         lane_parts = np.zeros(len(order), np.int64)

@@ -10,8 +10,11 @@ from cpaos.problem.lanes import merged_spans
 from cpaos.problem.merging import orbit_windows
 from cpaos.problem.tables import Tables
 from cpaos.problem.timeline import Usage
+from cpaos.runtime.arrays import Floats
 from cpaos.runtime.records import Table
-from cpaos.search.improve.parts import P
+
+_QUIET_SHARE = 0.01
+_ENERGY_WEIGHT = 0.5
 
 
 class Pricer:
@@ -31,12 +34,16 @@ class Pricer:
         crafts, usage = self._crafts, usage.copy()
         per_s, per_deg = crafts["energy_per_s"], crafts["energy_per_deg"]
         energy_used = usage["imaging_s"] * per_s + usage["slewed_deg"] * per_deg
-        time = np.minimum((usage["imaging_s"] + usage["slewing_s"]) / self._open_s / 0.9, 1) ** P[24] + 0.01
-        memory = np.minimum(usage["imaging_s"] / np.maximum(crafts["memory_s"], 1e-9) / 0.95, 1) ** (2 * P[24])
-        energy = np.minimum(energy_used / np.maximum(crafts["energy"], 1e-9) / 0.95, 1) ** (2 * P[24]) * P[28]
+        time = _crowding(usage["imaging_s"] + usage["slewing_s"], 0.9 * self._open_s) + _QUIET_SHARE
+        memory = _crowding(usage["imaging_s"], 0.95 * crafts["memory_s"]) ** 2
+        energy = _crowding(energy_used, 0.95 * crafts["energy"]) ** 2 * _ENERGY_WEIGHT
         scale = price_per_s / np.maximum(time + memory + energy, 1)
-        per_energy = energy * np.maximum(usage["imaging_s"], 1e-9) * 1.6 / np.maximum(energy_used, 1e-9)
+        per_energy = energy * usage["imaging_s"] / np.maximum(energy_used, 1e-9)
         usage["price_per_imaging_s"] = scale * (time + memory + per_energy * per_s)
         usage["price_per_slewing_s"] = scale * time
         usage["price_per_deg"] = scale * per_energy * per_deg
         return usage
+
+
+def _crowding(used: Floats, limit: Floats) -> Floats:
+    return np.asarray(np.minimum(used / np.maximum(limit, 1e-9), 1) ** 2)

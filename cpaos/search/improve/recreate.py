@@ -1,11 +1,17 @@
 """The pool of free tasks, and how they are put back."""
 
+import math
+
 from cpaos.problem.moves import add_action, join_strip
 from cpaos.problem.tables import NONE
 from cpaos.runtime.chance import below, uniform
 from cpaos.runtime.compiled import inlined, inner
 from cpaos.search.improve.insertion import consider_window
 from cpaos.search.improve.state import POOL_SIZE, Search, Waiting
+
+_MOST_NOISE = 2.0
+_OTHER_WINDOWS = 4
+"""How many more windows a task that was just freed may try. For one that was free already, they have not changed."""
 
 
 @inner
@@ -22,36 +28,22 @@ def add_to_pool(search: Search, window: int, was_imaged: bool) -> None:
 def recreate(search: Search, favourite: int) -> None:
     """Put each waiting task in its cheapest place, in a noisy order of priority, and empty the pool."""
     status = search.status[0]
-    p = status.p
     _rank(search, favourite)
-    deferred = 0
-    greed = 1.0 + p[8] * uniform(search.dice)
     for k in range(status.waiting):
-        entry = search.pool[k]
-        search.is_waiting[entry.task] = False
-        if search.line.members[entry.task].window == NONE and not _insert(
-            search, entry, 1.0 if entry.task == favourite else greed
-        ):
-            if search.insertion[0].window != NONE or (entry.was_imaged and p[9]):
-                search.pool[deferred] = entry
-                deferred += 1
-    for k in range(deferred):
-        _insert(search, search.pool[k], 1.0)
+        search.is_waiting[search.pool[k].task] = False
+        _insert(search, search.pool[k])
     status.waiting = 0
 
 
 @inlined
 def _rank(search: Search, favourite: int) -> None:
-    pool, targets = search.pool, search.line.tables.targets
-    p = search.status[0].p
-    noise = p[6] * uniform(search.dice)
+    """Sort the pool, by insertion since it is short. Its last row is spare."""
+    pool, noise = search.pool, _MOST_NOISE * uniform(search.dice)
     for k in range(search.status[0].waiting):
         pool[POOL_SIZE] = pool[k]
-        entry = pool[POOL_SIZE]
-        target = targets[entry.task]
-        u = 1 + noise * uniform(search.dice)
+        entry, luck = pool[POOL_SIZE], 1 + noise * uniform(search.dice)
         entry.rank = (
-            target.priority * u * u / (target.duration_s if p[7] else 1.0) * (1e9 if entry.task == favourite else 1.0)
+            search.line.tables.targets[entry.task].priority * luck * luck if entry.task != favourite else math.inf
         )
         place = k
         while place and pool[place - 1].rank < entry.rank:
@@ -60,27 +52,36 @@ def _rank(search: Search, favourite: int) -> None:
         pool[place] = entry
 
 
-@inner
-def _insert(search: Search, entry: Waiting, greed: float) -> bool:
-    tables, best = search.line.tables, search.insertion[0]
-    p = search.status[0].p
-    priority = tables.targets[entry.task].priority
-    best.window, best.cost = NONE, priority
-    consider_window(search, entry.window)
-    first, count = (
-        tables.first_option[entry.task],
-        tables.first_option[entry.task + 1] - tables.first_option[entry.task],
-    )
-    tries, offset = p[10] if entry.was_imaged else p[11], below(search.dice, count)
+@inlined
+def _insert(search: Search, entry: Waiting) -> None:
+    """A task goes nowhere that costs as much as it earns."""
+    line, best = search.line, search.insertion[0]
+    best.window, best.joins, best.cost = NONE, False, line.tables.targets[entry.task].priority
+    is_home = line.tally[0].stay_bonus > 0 and line.home_windows[entry.task] == entry.window
+    # A place that costs nothing ends the look, so the order decides between strips that cover a task alike.
+    own_first = is_home or uniform(search.dice) < 0.5
+    if own_first:
+        consider_window(search, entry.window)
+    if entry.was_imaged and not (is_home and best.window != NONE):
+        _consider_others(search, entry)
+    if best.cost > 0 and not own_first:
+        consider_window(search, entry.window)
+    if best.joins:
+        join_strip(line, best.window, best.slot)
+    elif best.window != NONE:
+        add_action(line, best.window, best.slot, best.start_s)
+
+
+@inlined
+def _consider_others(search: Search, entry: Waiting) -> None:
+    tables, tried = search.line.tables, 0
+    first = tables.first_option[entry.task]
+    count = tables.first_option[entry.task + 1] - first
+    offset = below(search.dice, count)
     for k in range(count):
         window = tables.options[first + (offset + k) % count]
-        if tries <= 0:
-            break
+        if tried == _OTHER_WINDOWS or search.insertion[0].cost <= 0:
+            return
         if window != entry.window and search.owns_lane[tables.window_lanes[window]]:
             consider_window(search, window)
-            tries -= 1
-    if best.window == NONE or best.cost * greed > priority:
-        return False
-    if best.joins:
-        return join_strip(search.line, best.window, best.slot)
-    return add_action(search.line, best.window, best.slot, best.start_s)
+            tried += 1

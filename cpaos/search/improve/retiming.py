@@ -6,16 +6,17 @@ from cpaos.runtime.chance import below, uniform
 from cpaos.runtime.compiled import inner
 from cpaos.search.improve.state import Search
 
+_LONGEST_RUN = 5
+
 
 @inner
 def shift_run(search: Search, slot: int) -> None:
     """Shift a few actions by one random amount. The one in front goes first, so that they keep their distances."""
     line, dice = search.line, search.dice
-    p = search.status[0].p
     action = line.actions[slot]
     room_s = (action.latest_s if uniform(dice) < 0.5 else action.earliest_s) - action.start_s
-    shift_s = grid_up(line.tables, abs(room_s) * uniform(dice) ** p[15]) * (1 if room_s > 0 else -1)
-    for _ in range(1 + below(dice, 1 + below(dice, int(p[16])))):
+    shift_s = grid_up(line.tables, abs(room_s) * uniform(dice) ** 3) * (1 if room_s > 0 else -1)
+    for _ in range(1 + below(dice, 1 + below(dice, _LONGEST_RUN))):
         action = line.actions[slot]
         if not action.is_live or action.is_fixed:
             return

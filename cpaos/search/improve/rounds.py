@@ -13,8 +13,9 @@ from cpaos.problem.timeline import Usage
 from cpaos.runtime.arrays import Flags
 from cpaos.runtime.clock import Clock
 from cpaos.runtime.records import Table, new_table
+from cpaos.search.improve.cooling import Cooling
 from cpaos.search.improve.crew import Crew
-from cpaos.search.improve.parts import P, Part, PartResult, Splitter, Stay, merged
+from cpaos.search.improve.parts import Part, PartResult, Splitter, Stay, merged
 from cpaos.search.improve.pricing import Pricer
 
 _FEWEST_ROUNDS = 50
@@ -50,17 +51,19 @@ def improve(tables: Tables, plan: Plan, crew: Crew, effort: Effort) -> Iterator[
     """Search from a valid plan, and report after each round. The caller may stop at any of them."""
     rng = np.random.default_rng([effort.seed % 2**64, crew.size])
     splitter, pricer = Splitter(tables, crew.size, rng), Pricer(tables)
-    usage = new_table(Usage, len(tables.orbit_starts_s))
+    if not len(tables.windows):
+        return
+    cooling, usage = Cooling(tables), new_table(Usage, len(tables.orbit_starts_s))
     best, best_worth, steps, done = plan, -math.inf, 0, 0.0
-    while done < 1 and len(tables.windows):
-        temperature, price_per_s = _cooling(tables, plan, done)
+    while done < 1:
+        temperature, price_per_s = cooling.at(plan, done, steps / done if done else 0.0)
         prices = pricer.priced(usage, effort.heat * price_per_s)
         lane_parts, task_parts = splitter.split(plan)
         limits = _round_limits(tables, crew, effort, steps)
         parts = []
         for k in range(splitter.part_count):
             tasks = task_parts == k
-            seeds = np.flatnonzero(tasks if effort.focus is None else tasks & effort.focus)
+            seeds = np.flatnonzero(tasks & _focus(plan, effort))
             orders = prices, effort.heat * temperature, *limits, int(rng.integers(2**62)), effort.stay
             parts.append(Part(plan, lane_parts == k, tasks, seeds, *orders))
         results = crew.search(parts)
@@ -73,16 +76,11 @@ def improve(tables: Tables, plan: Plan, crew: Crew, effort: Effort) -> Iterator[
         yield Round(best, steps, done)
 
 
-def _cooling(tables: Tables, plan: Plan, done: float) -> tuple[float, float]:
-    """The temperature and the price of a second, in the scale of the priorities that are at stake."""
-    is_wanted = (np.diff(tables.first_option) > 0) & (tables.targets["priority"] > 0)
-    priorities = tables.targets["priority"][is_wanted]
-    if not len(priorities):
-        return 0.0, 0.0
-    scale = float(priorities.mean())
-    temperature = scale * P[21] * (P[22] / P[21]) ** done
-    price_per_s = scale / float(tables.targets["duration_s"].mean()) * P[23] * (1 - (1 - P[26]) * done ** P[27])
-    return temperature, price_per_s
+def _focus(plan: Plan, effort: Effort) -> Flags | bool:
+    """Tasks that the search has moved from home join the focus, so that it looks for ways to bring them back."""
+    if effort.focus is None:
+        return True
+    return effort.focus | (plan.windows != effort.stay.home.windows) if effort.stay else effort.focus
 
 
 def _round_limits(tables: Tables, crew: Crew, effort: Effort, steps_made: int) -> tuple[int, float]:

@@ -5,53 +5,59 @@ from cpaos.problem.journal import log_is_full, mark
 from cpaos.problem.moves import close_up_strip, remove_action
 from cpaos.problem.tables import NONE
 from cpaos.problem.timeline import gather
-from cpaos.runtime.chance import uniform
-from cpaos.runtime.compiled import inner
+from cpaos.runtime.chance import below, uniform
+from cpaos.runtime.compiled import inlined, inner
 from cpaos.search.improve.recreate import add_to_pool
 from cpaos.search.improve.state import Search
 
+_MOST_REMOVALS = 7
+_FREE_TASKS = 4
+_WINDOWS_SEEN = 120
+_LONGEST_WHOLE = 12
+"""A strip of more tasks only ever loses some: it would hardly be rebuilt."""
+_WHOLE_ODDS = 0.6
+_OWN_ODDS = 0.9
+_STEAL_ODDS = 0.15
+"""In every other ruin, the odds of freeing a nearby task that is imaged on another pass."""
+
 
 @inner
-def ruin_near(search: Search, centre: int, removals: int, free_tasks: int) -> None:
+def ruin_near(search: Search, centre: int) -> None:
     """Walk outward through the lane's windows, which lie in the order of their targets along the ground track."""
-    line, tables = search.line, search.line.tables
-    p = search.status[0].p
-    lane = tables.lanes[tables.window_lanes[centre]]
-    whole = uniform(search.dice) < p[3]
-    steals = p[4] if uniform(search.dice) < p[12] else 0.0
-    for distance in range(int(p[5])):
+    line, tables, dice = search.line, search.line.tables, search.dice
+    lane, removals, free_tasks = tables.lanes[tables.window_lanes[centre]], 1 + below(dice, _MOST_REMOVALS), _FREE_TASKS
+    whole, steal_odds = uniform(dice) < _WHOLE_ODDS, _STEAL_ODDS * below(dice, 2)
+    for distance in range(_WINDOWS_SEEN):
         window = centre + (distance + 1) // 2 * (1 if distance % 2 else -1)
         if removals <= 0 and free_tasks <= 0:
-            break
+            return
         if not lane.first_window <= window < lane.end_window:
             continue
         task = tables.windows[window].task
         if not search.owns_task[task] or search.is_waiting[task]:
             continue
         current = line.members[task].window
-        if current == NONE:
-            if free_tasks > 0:
-                add_to_pool(search, window, False)
-                free_tasks -= 1
-        elif removals > 0 and uniform(search.dice) < (p[13] if current == window else steals):
-            removals -= _free(search, task, whole and current == window)
+        if current == NONE and free_tasks > 0:
+            add_to_pool(search, window, False)
+            free_tasks -= 1
+        elif current != NONE and removals > 0 and uniform(dice) < (_OWN_ODDS if current == window else steal_odds):
+            removals -= max(_free(search, task, whole and current == window), 1)
 
 
-@inner
+@inlined
 def _free(search: Search, task: int, whole: bool) -> int:
     """Remove a task, or its whole action. Returns how many tasks that freed."""
-    line = search.line
+    line, waiting = search.line, search.status[0].waiting
     slot, since = line.members[task].action, mark(line)
     if log_is_full(line):
-        return 1
-    if whole and gather(line, slot) <= search.status[0].p[14]:
+        return 0
+    if whole and gather(line, slot) <= _LONGEST_WHOLE:
         remove_action(line, slot)
     else:
         drop_member(line, task)
         close_up_strip(line, slot, since)
-    before = search.status[0].waiting
     for k in range(since[1], line.tally[0].logged_members):
         entry = line.member_log[k]
-        if line.members[entry.task].window == NONE:
+        if entry.window != NONE and line.members[entry.task].window == NONE:
             add_to_pool(search, entry.window, True)
-    return max(search.status[0].waiting - before, 1)
+    return search.status[0].waiting - waiting

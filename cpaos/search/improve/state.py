@@ -1,13 +1,13 @@
 """What one worker of the improving search holds."""
 
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import Tables
 from cpaos.problem.timeline import Timeline, new_timeline
-from cpaos.runtime.arrays import Flags, Floats, Ints
+from cpaos.runtime.arrays import Flags, Ints
 from cpaos.runtime.chance import Dice, new_dice
 from cpaos.runtime.records import Table, new_table
 
@@ -52,7 +52,6 @@ class Status:
     seed_count: int
     temperature: float
     best_worth: float
-    p: Annotated[Floats, 32]
 
 
 class Search(NamedTuple):

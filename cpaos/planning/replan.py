@@ -1,0 +1,150 @@
+"""Answer new requests and outages with as little change as will do."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime
+
+import numpy as np
+
+from cpaos.model.errors import InputError
+from cpaos.model.schedule import Action, Schedule
+from cpaos.model.task import Task
+from cpaos.planning.certify import certified_schedule, profit_of
+from cpaos.planning.changes import Revision, revision
+from cpaos.planning.interrupts import Interrupted, Keyboard
+from cpaos.planning.options import DEFAULT_TIME_LIMIT_S, Options
+from cpaos.planning.replanning.commitments import check_demands, committed_actions
+from cpaos.planning.replanning.demands import Demands
+from cpaos.planning.run import Run
+from cpaos.planning.stages import bound
+from cpaos.problem.actions import actions_of, fitted_plan, plan_from
+from cpaos.problem.plan import Plan
+from cpaos.problem.problem import Problem
+from cpaos.problem.tables import NONE, Tables
+from cpaos.proof.verifier.verify import verify
+from cpaos.runtime.arrays import Flags
+from cpaos.runtime.clock import Clock, announcing_compiles
+from cpaos.runtime.progress import Progress, silent
+from cpaos.search.improve.crew import LocalCrew
+from cpaos.search.improve.parts import Stay
+from cpaos.search.improve.rounds import Effort, improve
+
+_STAY_SHARE = 0.1  # of the median priority: what moving a task to another pass must gain
+_HEAT = 0.02
+_FEWEST_STEPS, _STEPS_A_TASK = 2000, 200
+_SEARCH_SHARE = 0.85
+_BOUND_S_PER_WINDOW = 1e-4
+
+
+def replan(
+    schedule: Schedule,
+    *,
+    now: datetime | None = None,
+    add: Sequence[Task] = (),
+    drop: Collection[str] = (),
+    keep: Collection[str] = (),
+    outages: Sequence[tuple[str, datetime, datetime]] = (),
+    time_limit_s: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Revision:
+    """Make a full certified schedule from a valid one. Other tasks move only for a real gain.
+
+    Args:
+        now: Actions that started before this stay exactly as they are. Nothing new starts or slews before it.
+        add: New tasks.
+        drop: The ids of tasks that are withdrawn.
+        keep: The ids of imaged tasks that must stay where they are.
+        outages: A satellite's id, and from when until when it cannot image.
+        time_limit_s: The most time for search and bounds; 10 s by default, and a small change needs far less.
+        iterations: Steps of the search, in place of a number that follows from the size of the change.
+
+    Raises:
+        InputError: The schedule is not valid, or the demands contradict each other or the past.
+        Interrupted: On Ctrl-C during the search, with the best schedule so far.
+    """
+    options = Options("hybrid", time_limit_s, iterations, None, None, seed, workers)
+    demands = Demands(now, tuple(add), _ids(drop), _ids(keep), tuple(outages))
+    if not (verdict := verify(schedule)).valid:
+        raise InputError(
+            f"cannot replan a schedule that is not valid ({verdict.violations[0].message}); repair it first"
+        )
+    scenario = demands.applied_to(schedule.scenario)
+    check_demands(schedule, scenario, demands)
+    with announcing_compiles(progress):
+        whole = Problem.of(scenario, progress=progress)
+        fixed = committed_actions(schedule, whole, demands)
+        problem = whole.narrowed(np.ones(len(whole.tables.windows), bool), fixed, demands.now_s(scenario))
+        new = _search(whole, problem, _without(schedule.actions, demands.drop), schedule, options, progress)
+    return revision(schedule, new, demands.drop)
+
+
+def _ids(ids: Collection[str]) -> frozenset[str]:
+    return frozenset([ids] if isinstance(ids, str) else ids)
+
+
+def _without(actions: Sequence[Action], dropped: frozenset[str]) -> list[Action]:
+    return [
+        action.model_copy(update={"tasks": tuple(task for task in action.tasks if task.id not in dropped)})
+        for action in actions
+    ]
+
+
+def _search(
+    whole: Problem, problem: Problem, standing: list[Action], old: Schedule, options: Options, progress: Progress
+) -> Schedule:
+    """The bound is that of the whole new scenario, as if nothing had begun, so that it means what it does elsewhere."""
+    clock = Clock(DEFAULT_TIME_LIMIT_S if options.time_limit_s is None else options.time_limit_s)
+    home, tables = plan_from(problem, standing), problem.tables
+    run, bounding = Run(problem, clock, progress), Run(whole, clock, progress)
+    run.plan = fitted_plan(problem, standing)
+    run.profit = run.plan.profit(tables)
+    focus = _tasks_to_place(problem, old, run.plan)
+    with Keyboard().watched() as keyboard:
+        with keyboard.interruptible():
+            steps = (
+                _FEWEST_STEPS + _STEPS_A_TASK * int(focus.sum()) if options.iterations is None else options.iterations
+            )
+            effort = Effort(
+                clock.share(_SEARCH_SHARE), steps * bool(focus.any()), options.seed, _HEAT, _stay(tables, home), focus
+            )
+            _settle(run, LocalCrew(tables, options.local_workers), effort)
+            bounding.profit = run.profit + profit_of(problem.scenario, problem.fixed_actions)
+            limit_s = min(clock.left_s, _BOUND_S_PER_WINDOW * len(whole.tables.windows), 1.5)
+            bound(bounding, Clock(limit_s), limit_s * options.local_workers, options.local_workers)
+        actions = actions_of(problem, run.plan)
+        upper_bound = max(bounding.upper_bound, profit_of(problem.scenario, actions))
+        facts = {"method": "replan", "seed": options.seed, "runtime_s": round(clock.elapsed_s, 4)}
+        new = certified_schedule(problem.scenario, actions, upper_bound, progress, **facts)
+    if keyboard.was_pressed:
+        raise Interrupted(new)
+    return new
+
+
+def _settle(run: Run, crew: LocalCrew, effort: Effort) -> None:
+    """Unlike a solve, this goes on when all is imaged, and takes a plan of equal profit that has moved less."""
+    least_profit, tables = run.profit, run.problem.tables
+    for latest in improve(tables, run.plan, crew, effort) if effort.steps else ():
+        if (profit := latest.best.profit(tables)) >= least_profit:
+            run.plan, run.profit = latest.best, profit
+        run.progress("search", latest.done)
+
+
+def _tasks_to_place(problem: Problem, old: Schedule, start: Plan) -> Flags:
+    """The free tasks that are new or were displaced, and those that might use the room that dropped ones leave."""
+    tables, was_known = problem.tables, {task.id for task in old.scenario.tasks} - old.task_ids
+    is_wanted = np.array([task.id not in was_known for task in problem.scenario.tasks], bool)
+    for action in old.actions:
+        if any(task.id not in problem.task_rows for task in action.tasks):
+            windows = tables.windows[tables.windows["satellite"] == problem.satellite_rows[action.satellite]]
+            is_near = (windows["first_s"] <= action.end_s) & (
+                windows["last_s"] + windows["duration_s"] >= action.start_s
+            )
+            is_wanted[windows["task"][is_near]] = True
+    return np.asarray(is_wanted & (start.windows == NONE) & (np.diff(tables.first_option) > 0))
+
+
+def _stay(tables: Tables, home: Plan) -> Stay:
+    priorities = tables.targets["priority"]
+    return Stay(home, _STAY_SHARE * float(np.median(priorities[priorities > 0])) if priorities.any() else 0.0)

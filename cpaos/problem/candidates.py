@@ -1,0 +1,83 @@
+"""Every track that could be flown: a window and a start on the grid."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from cpaos.problem.shapes import aim_track
+from cpaos.problem.slews import slew_time_s, turn_deg
+from cpaos.problem.tables import ROUNDING, Craft, Shape, Tables
+from cpaos.runtime.arrays import Floats, Ints
+from cpaos.runtime.compiled import inlined, kernel
+from cpaos.runtime.records import Table, new_table
+
+
+class Candidate:
+    """One track, with the attitudes of a `Shape`."""
+
+    window: int
+    task: int
+    start_s: float
+    end_s: float
+    nadir_deg: float
+    entry: Annotated[Floats, 3]
+    exit: Annotated[Floats, 3]
+
+
+class Candidates(NamedTuple):
+    """By lane, then by start."""
+
+    rows: Table[Candidate]
+    first_of_lane: Ints
+    by_end: Ints
+    """Each lane's rows in the order of their ends."""
+
+
+def start_counts(tables: Tables) -> Ints:
+    """How many candidates each window has; none for a strip's."""
+    windows = tables.windows
+    counts = np.rint((windows["last_s"] - windows["first_s"]) / tables.step_s).astype(np.int64) + 1
+    return np.where(tables.crafts["is_strip"][windows["satellite"]], 0, counts)
+
+
+def list_candidates(tables: Tables) -> Candidates:
+    """All of them. Check `start_counts` first: at a fine time step there can be hundreds of millions."""
+    counts = start_counts(tables)
+    windows = np.repeat(np.arange(len(counts)), counts)
+    steps = np.rint(tables.windows["first_s"] / tables.step_s) - np.cumsum(counts) + counts
+    starts_s = (steps[windows] + np.arange(len(windows))) * tables.step_s
+    order = np.lexsort((starts_s, tables.window_lanes[windows]))
+    rows, lanes = new_table(Candidate, len(windows)), tables.window_lanes[windows[order]]
+    rows["window"], rows["start_s"] = windows[order], starts_s[order]
+    _aim_all(tables, rows, new_table(Shape, 1))
+    return Candidates(
+        rows, np.searchsorted(lanes, np.arange(len(tables.lanes) + 1)), np.lexsort((rows["end_s"], lanes))
+    )
+
+
+@kernel
+def _aim_all(tables: Tables, rows: Table[Candidate], scratch: Table[Shape]) -> None:
+    shape = scratch[0]
+    for k in range(len(rows)):
+        candidate = rows[k]
+        window = tables.windows[candidate.window]
+        shape.start_s, shape.end_s = candidate.start_s, candidate.start_s + window.duration_s
+        aim_track(tables, tables.crafts[window.satellite], window.task, shape)
+        candidate.task, candidate.end_s, candidate.nadir_deg = window.task, shape.end_s, shape.nadir_deg
+        for axis in range(3):
+            candidate.entry[axis], candidate.exit[axis] = shape.entry[axis], shape.exit[axis]
+
+
+@inlined
+def can_follow(tables: Tables, craft: Craft, before: Candidate | Shape, after: Candidate | Shape) -> bool:
+    """Whether there is time to slew from one action to the other."""
+    gap_s = after.start_s - before.end_s + ROUNDING
+    if gap_s >= craft.longest_slew_s or gap_s < craft.shortest_slew_s:
+        return gap_s >= craft.longest_slew_s
+    return gap_s >= slew_time_s(craft, tables.slew_points, turn_deg(craft, before.exit, after.entry))
+
+
+@inlined
+def can_be_first(tables: Tables, craft: Craft, candidate: Candidate) -> bool:
+    """Whether there is time to slew from nadir at the plan's start."""
+    return candidate.start_s + ROUNDING >= slew_time_s(craft, tables.slew_points, candidate.nadir_deg)

@@ -1,0 +1,66 @@
+"""Choose the bounds that suit a problem, and size them to the time that they may take."""
+
+import math
+from collections.abc import Iterator
+from itertools import takewhile
+
+from cpaos.problem.candidates import list_candidates, start_counts
+from cpaos.problem.tables import Tables
+from cpaos.proof.bounds.auction import auction_bounds
+from cpaos.proof.bounds.paths import new_paths, path_bounds
+from cpaos.runtime.clock import Clock
+
+# What a step costs on one core. These only size the work; the clock ends it.
+_S_PER_CANDIDATE = 1.2e-7
+_S_PER_WINDOW = 1e-7
+_S_PER_COVER = 2e-7
+_MOST_CANDIDATES = 4_000_000
+_FEWEST_STEPS, _MOST_STEPS = 30, 1500
+_USUAL_SWEEPS, _MOST_SWEEPS = 16, 60
+_WORTHWHILE = 0.001
+
+
+def path_step_count(tables: Tables, core_s: float) -> int:
+    """How many steps of the path bound fit in some seconds of one core; 0 if it does not apply or too few do."""
+    counts = start_counts(tables)
+    if not counts.all() or not 0 < counts.sum() <= _MOST_CANDIDATES:
+        return 0
+    steps = int(core_s / (_S_PER_CANDIDATE * counts.sum() + 3e-4))
+    return min(steps, _MOST_STEPS) if steps >= _FEWEST_STEPS else 0
+
+
+def upper_bounds(
+    tables: Tables, profit: float, known: float, core_s: float, clock: Clock, workers: int
+) -> Iterator[float]:
+    """Proven bounds, not always falling. `profit` can be earned, and `known` is a bound already."""
+    has_budgets = bool((tables.crafts["memory_s"] < math.inf).any() or (tables.crafts["energy"] < math.inf).any())
+    if step_count := path_step_count(tables, core_s / 2 if has_budgets else core_s):
+        for bound, _ in path_bounds(new_paths(tables, list_candidates(tables), workers), profit, step_count):
+            known = min(known, bound)
+            yield bound
+            if clock.expired:
+                return
+        # Paths know every slew. Packing can add only budgets and batteries, so it is tried when much is left open.
+        if known - profit <= 10 * _WORTHWHILE * known:
+            return
+    if not tables.crafts["is_strip"].any():
+        step_count = int((core_s / 2 if step_count else core_s) / (_S_PER_WINDOW * len(tables.windows) + 2e-3))
+        bounds = auction_bounds(tables, workers, min(max(step_count, _FEWEST_STEPS), _MOST_STEPS // 3))
+        yield from takewhile(lambda _: not clock.expired, bounds)
+    else:
+        yield from _packing_bounds(tables, known, core_s, clock, workers)
+
+
+def _packing_bounds(tables: Tables, known: float, core_s: float, clock: Clock, workers: int) -> Iterator[float]:
+    from cpaos.proof.bounds.packing import packing_bounds  # loads OR-Tools
+
+    sweeps = packing_bounds(tables, workers, 0.7 * core_s / (_USUAL_SWEEPS * _S_PER_COVER))
+    for count in range(_MOST_SWEEPS):
+        began_s = clock.elapsed_s
+        bound, estimate = next(sweeps)
+        known = min(known, bound)
+        yield bound
+        sweeps_left = clock.left_s / max(clock.elapsed_s - began_s, 1e-6)
+        is_hopeless = sweeps_left < _USUAL_SWEEPS / 2 and bound - known > sweeps_left * (known - estimate) / 2
+        if estimate >= known * (1 - _WORTHWHILE) or sweeps_left < 1 or (count >= 3 and is_hopeless):
+            return

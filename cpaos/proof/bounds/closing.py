@@ -1,0 +1,96 @@
+"""Close the gap that the path bound leaves: CP-SAT on the tracks that its prices cannot rule out.
+
+A schedule earns at most the bound less, for each lane, what its path falls short of the longest. So a schedule that
+beats the best known uses only slews that lie on a nearly longest path. The model holds all of those and leaves out
+budgets and batteries; it is a relaxation, and each of its solutions is checked before it is taken.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from cpaos.problem.candidates import list_candidates
+from cpaos.problem.plan import Plan, load_plan, plan_of
+from cpaos.problem.tables import NONE, Tables
+from cpaos.problem.timeline import new_timeline
+from cpaos.proof import sat
+from cpaos.proof.bounds.bounds import path_step_count
+from cpaos.proof.bounds.paths import Paths, bound_at, new_paths, path_bounds
+from cpaos.proof.bounds.survivors import Arc, surviving_arcs
+from cpaos.proof.exact.profit import whole_units
+from cpaos.runtime.clock import Clock
+
+_PRICING_SHARE = 0.1
+
+
+def close_gap(
+    tables: Tables,
+    profit: float,
+    clock: Clock,
+    seed: int,
+    workers: int,
+    on_plan: Callable[[Plan], None],
+    on_bound: Callable[[float], None],
+) -> None:
+    """Look for a plan that earns more than `profit`, or prove that none does. Gives up at once if too much survives."""
+    paths = new_paths(tables, list_candidates(tables), workers)
+    steps = path_bounds(paths, profit, max(path_step_count(tables, _PRICING_SHARE * clock.left_s * workers), 1))
+    upper_bound = bound_at(paths, min(steps, key=lambda step: step[0])[1])
+    on_bound(upper_bound)
+    unit, units = whole_units(tables.targets["priority"])
+    least_units = math.floor(profit / unit + 1e-6) + 1
+    is_exact = np.allclose(np.array(units) * unit, tables.targets["priority"], rtol=1e-14, atol=0)
+    arcs = surviving_arcs(paths, upper_bound - (least_units * unit if is_exact else profit))
+    if arcs is None:
+        return
+    model, chosen = _flow_model(paths, arcs, units, least_units)
+    outcome = sat.solve(model, time_limit_s=clock.left_s, seed=seed, parameters=PARAMS, workers=W[0])
+    if outcome.has_solution:
+        on_plan(
+            _fitted(paths, [arc.after for arc, flown in zip(arcs, chosen, strict=True) if outcome.solver.value(flown)])
+        )
+    if outcome.status == "infeasible":
+        on_bound(profit)
+    elif outcome.has_solution:
+        on_bound(max(outcome.solver.best_objective_bound * unit, profit))
+
+
+PARAMS = {}
+W = [8]
+
+
+def _flow_model(
+    paths: Paths, arcs: list[Arc], units: list[int], least_units: int
+) -> tuple[cp_model.CpModel, list[cp_model.IntVar]]:
+    """One unit of flow through each lane, and each task at most once."""
+    model, tasks = cp_model.CpModel(), paths.candidates.rows["task"].tolist()
+    chosen = [model.new_bool_var("") for _ in arcs]
+    into, out_of, of_task, of_lane = (defaultdict[int, list[cp_model.IntVar]](list) for _ in range(4))
+    for arc, flown in zip(arcs, chosen, strict=True):
+        (of_lane[arc.lane] if arc.before == NONE else out_of[arc.before]).append(flown)
+        if arc.after != NONE:
+            into[arc.after].append(flown)
+            of_task[tasks[arc.after]].append(flown)
+    for first_arcs in of_lane.values():
+        model.add_exactly_one(first_arcs)
+    for candidate, arriving in into.items():
+        model.add(cp_model.LinearExpr.sum(arriving) == cp_model.LinearExpr.sum(out_of[candidate]))
+    is_imaged = {task: model.new_bool_var("") for task in of_task}
+    for task, arriving in of_task.items():
+        model.add_exactly_one([*arriving, ~is_imaged[task]])
+    earned = cp_model.LinearExpr.weighted_sum(list(is_imaged.values()), [units[task] for task in is_imaged])
+    model.add(earned >= least_units)
+    model.maximize(earned)
+    return model, chosen
+
+
+def _fitted(paths: Paths, candidates: list[int]) -> Plan:
+    """As much of a solution as the budgets and batteries allow."""
+    plan, line = Plan.empty(paths.tables), new_timeline(paths.tables)
+    rows = paths.candidates.rows[np.array([row for row in candidates if row != NONE], np.int64)]
+    plan.windows[rows["task"]], plan.starts_s[rows["task"]] = rows["window"], rows["start_s"]
+    load_plan(line, plan, is_trusted=False)
+    return plan_of(line)

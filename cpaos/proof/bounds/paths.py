@@ -1,0 +1,113 @@
+"""The path bound, for fleets that only track.
+
+Put a price on each task, and let a lane image any task as often as it likes for its priority less that price.
+A lane's best sequence is then a longest path through its candidates. The lanes' paths and all prices together are
+worth at least any schedule, whatever the prices; subgradient steps look for prices that make that sum low.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cpaos.problem.candidates import Candidates, can_be_first, can_follow
+from cpaos.problem.tables import NONE, Tables
+from cpaos.runtime.arrays import Floats, Ints
+from cpaos.runtime.compiled import inlined, kernel
+from cpaos.runtime.reference import by_reference
+from cpaos.runtime.threads import map_threads
+
+_FIRST_BOLDNESS, _LAST_BOLDNESS = 1.5, 0.02
+_MOMENTUM = 0.8
+
+
+class Paths(NamedTuple):
+    """The longest paths at some prices."""
+
+    tables: Tables
+    candidates: Candidates
+    values: Floats
+    """Each task's priority less its price."""
+    up_to: Floats
+    """For each candidate, the worth of the best path that ends with it."""
+    best_by_end: Floats
+    """In the order of `by_end`, the most of `up_to` so far."""
+    previous: Ints
+    blocked: Ints
+    """For each candidate, a bit for each of the last few to end before it: set once it is known not to lead here."""
+    lane_worths: Floats
+    uses: Ints
+    """For each of several threads, how often its lanes' best paths hold each task."""
+
+
+def new_paths(tables: Tables, candidates: Candidates, workers: int) -> Paths:
+    """Room for the paths."""
+    count, tasks = len(candidates.rows), len(tables.targets)
+    worths = np.zeros(tasks), np.zeros(count), np.zeros(count)
+    uses = np.zeros((workers, tasks), np.int64)
+    return Paths(tables, candidates, *worths, *np.zeros((2, count), np.int64), np.zeros(len(tables.lanes)), uses)
+
+
+def bound_at(paths: Paths, prices: Floats) -> float:
+    """Find every lane's longest path at prices of zero or more. Returns the bound that they prove."""
+    paths.values[:], paths.uses[:] = paths.tables.targets["priority"] - prices, 0
+    list(map_threads(lambda worker: _longest_paths(paths, worker), range(len(paths.uses)), len(paths.uses)))
+    return float(paths.lane_worths.sum() + prices.sum())
+
+
+def path_bounds(paths: Paths, profit: float, step_count: int) -> Iterator[tuple[float, Floats]]:
+    """A bound and its prices after each step. `profit` is one that can be earned; it sets the steps' scale."""
+    window_counts = np.diff(paths.tables.first_option)
+    priorities = np.where(window_counts > 0, paths.tables.targets["priority"], 0.0)
+    prices, direction = np.where(window_counts > 1, priorities / 2, 0.0), np.zeros(len(priorities))
+    for boldness in np.geomspace(_FIRST_BOLDNESS, _LAST_BOLDNESS, step_count):
+        bound = bound_at(paths, prices)
+        yield bound, prices
+        excess = paths.uses.sum(axis=0) - 1.0
+        excess[((prices <= 0) & (excess < 0)) | ((prices >= priorities) & (excess > 0))] = 0
+        direction = _MOMENTUM * direction + excess
+        # Each price moves in the scale of its own priority, which may be a million times another's.
+        length = float((direction * direction) @ priorities)
+        if length == 0:
+            return
+        prices = (prices + boldness * (bound - profit) / length * priorities * direction).clip(0, priorities)
+
+
+@kernel
+def _longest_paths(paths: Paths, worker: int) -> None:
+    paths = by_reference(paths)
+    rows = paths.candidates.rows
+    for lane in range(worker, len(paths.lane_worths), len(paths.uses)):
+        last = _longest_path(paths, lane)
+        paths.lane_worths[lane] = 0.0 if last == NONE else paths.up_to[last]
+        while last != NONE:
+            paths.uses[worker, rows[last].task] += 1
+            last = paths.previous[last]
+
+
+@inlined
+def _longest_path(paths: Paths, lane: int) -> int:
+    """Returns the path's last candidate. Looking back for a predecessor stops where no earlier one can be better."""
+    tables, rows, by_end = paths.tables, paths.candidates.rows, paths.candidates.by_end
+    craft, first = tables.crafts[tables.lanes[lane].satellite], paths.candidates.first_of_lane[lane]
+    ended, best_so_far, last, last_worth = first, -math.inf, NONE, 0.0
+    for row in range(first, paths.candidates.first_of_lane[lane + 1]):
+        candidate = rows[row]
+        while by_end[ended] < row and rows[by_end[ended]].end_s + craft.shortest_slew_s <= candidate.start_s + 1e-6:
+            paths.best_by_end[ended] = best_so_far = max(best_so_far, paths.up_to[by_end[ended]])
+            ended += 1
+        worth, previous = 0.0 if can_be_first(tables, craft, candidate) else -math.inf, NONE
+        for k in range(ended - 1, first - 1, -1):
+            if paths.best_by_end[k] <= worth:
+                break
+            other, bit = by_end[k], 1 << (ended - 1 - k) if ended - k < 63 else 0
+            if paths.up_to[other] > worth and not paths.blocked[row] & bit:
+                if rows[other].task != candidate.task and can_follow(tables, craft, rows[other], candidate):
+                    worth, previous = paths.up_to[other], other
+                else:
+                    paths.blocked[row] |= bit
+        paths.up_to[row], paths.previous[row] = worth + paths.values[candidate.task], previous
+        if paths.up_to[row] > last_worth:
+            last, last_worth = row, paths.up_to[row]
+    return last

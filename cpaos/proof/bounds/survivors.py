@@ -1,0 +1,89 @@
+"""The slews between candidates that lie on a nearly longest path."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from cpaos.problem.candidates import can_be_first, can_follow
+from cpaos.problem.tables import NONE
+from cpaos.proof.bounds.paths import Paths
+from cpaos.runtime.arrays import Floats, Ints
+from cpaos.runtime.compiled import inner, kernel
+from cpaos.runtime.reference import by_reference
+
+_MOST_FOUND, _MOST_KEPT = 3_000_000, 300_000
+
+
+class Arc(NamedTuple):
+    """From one candidate to the next. `NONE` stands for the lane's start, or its end."""
+
+    lane: int
+    before: int
+    after: int
+
+
+def surviving_arcs(paths: Paths, slack: float) -> list[Arc] | None:
+    """The arcs of all paths within `slack` of their lane's longest, less needless ones. None if there are too many."""
+    rows, found = paths.candidates.rows, np.zeros((_MOST_FOUND, 2), np.int64)
+    slack = max(slack, 0.0) + 1e-9 * float(paths.lane_worths.max(initial=1.0))
+    onward, ends_s, arcs, total = paths.values[rows["task"]], rows["end_s"][paths.candidates.by_end], list[Arc](), 0
+    for lane, worth in enumerate(paths.lane_worths.tolist()):
+        first, end = paths.candidates.first_of_lane[lane : lane + 2]
+        ended = first + np.searchsorted(ends_s[first:end], rows["start_s"][first:end] + 1e-6, "right")
+        count = _find_arcs(paths, lane, worth - slack, ended, onward, found)
+        total += count
+        if total >= _MOST_FOUND:
+            return None
+        arcs += [Arc(lane, NONE, NONE)] * (worth <= slack)
+        arcs += _without_late_starts(lane, found[:count].tolist(), rows["window"])
+    return arcs if len(arcs) <= _MOST_KEPT else None
+
+
+@kernel
+def _find_arcs(paths: Paths, lane: int, least_worth: float, ended: Ints, onward: Floats, found: Ints) -> int:
+    """Go backward in time. `onward` is the worth of the best surviving path that begins with a candidate."""
+    paths = by_reference(paths)
+    tables, rows, first = paths.tables, paths.candidates.rows, paths.candidates.first_of_lane[lane]
+    craft, count = tables.crafts[tables.lanes[lane].satellite], 0
+    for row in range(paths.candidates.first_of_lane[lane + 1] - 1, first - 1, -1):
+        if paths.up_to[row] >= least_worth:
+            count = _add(found, count, row, NONE)
+        if onward[row] >= least_worth and can_be_first(tables, craft, rows[row]):
+            count = _add(found, count, NONE, row)
+        for k in range(ended[row - first] - 1, first - 1, -1):
+            other = paths.candidates.by_end[k]
+            if rows[other].end_s + craft.shortest_slew_s > rows[row].start_s + 1e-6:
+                continue
+            if paths.best_by_end[k] + onward[row] < least_worth:
+                break
+            is_near_enough = paths.up_to[other] + onward[row] >= least_worth and rows[other].task != rows[row].task
+            if is_near_enough and can_follow(tables, craft, rows[other], rows[row]):
+                onward[other] = max(onward[other], paths.values[rows[other].task] + onward[row])
+                count = _add(found, count, other, row)
+    return count
+
+
+@inner
+def _add(found: Ints, count: int, before: int, after: int) -> int:
+    if count < len(found):
+        found[count, 0], found[count, 1] = before, after
+    return count + 1
+
+
+def _without_late_starts(lane: int, pairs: list[list[int]], windows: Ints) -> list[Arc]:
+    """Of two starts in one window that can follow a candidate, the later is needless if it opens no other way on."""
+    successors: dict[int, set[int]] = defaultdict(set)
+    for before, after in pairs:
+        successors[before].add(after)
+    arcs, reached, waiting = [], {NONE}, [NONE]
+    while waiting:
+        before, kept = waiting.pop(), defaultdict[int, list[int]](list)
+        for after in sorted(successors[before]):
+            earlier = kept[NONE if after == NONE else int(windows[after])]
+            if not any(successors[after] <= successors[other] for other in earlier):
+                earlier.append(after)
+                arcs.append(Arc(lane, before, after))
+                waiting += [after] * (after not in reached)
+                reached.add(after)
+    return arcs

@@ -1,0 +1,52 @@
+"""The temperature and the price of a second as a search goes on, in whatever scale the priorities have."""
+
+import numpy as np
+
+from cpaos.problem.plan import Plan
+from cpaos.problem.tables import NONE, Tables
+
+P = np.array([0.2, 0.05, 2.0, 30.0, 1.0, 0.5, 10.0])
+
+
+class Cooling:
+    """Both begin in the scale of what is imaged, and end in the scale of what is left out."""
+
+    def __init__(self, tables: Tables) -> None:
+        self._tables, windows = tables, tables.windows
+        self._is_wanted = (np.diff(tables.first_option) > 0) & (tables.targets["priority"] > 0)
+        self._priorities = tables.targets["priority"][self._is_wanted]
+        self._duration_s = float(windows["duration_s"].mean())
+        # Where windows are hardly longer than their tasks, a second that is saved is rarely of use to another task.
+        leeway = float((windows["last_s"] - windows["first_s"]).mean()) / self._duration_s
+        self._usefulness = min((leeway + 0.1) / P[6], 1.0)
+
+    def at(self, plan: Plan, done: float, expected_steps: float) -> tuple[float, float]:
+        """The temperature and the price when a share of the search is done."""
+        if not len(self._priorities):
+            return 0.0, 0.0
+        left_out = self._priorities[plan.windows[self._is_wanted] == NONE]
+        typical = float(self._priorities.mean())
+        marginal = min(float(np.median(left_out)) if len(left_out) else float(self._priorities.min()), typical)
+        # A search with few steps for each task could not put together again what a high temperature melts.
+        boldness = min(expected_steps / (P[3] * len(self._priorities)), 1.0)
+        coldest = P[1] * marginal
+        hottest = max(P[0] * boldness * self._action_worth(plan), coldest)
+        price = (
+            P[2]
+            * self._usefulness
+            * _between(typical, marginal, P[5] * done)
+            * (1.001 - done ** P[4])
+            * max(boldness, 0.1) ** 0.5
+        )
+        return _between(hottest, coldest, done), price / self._duration_s
+
+    def _action_worth(self, plan: Plan) -> float:
+        """What an action earns on average: about what must be risked to lay a strip elsewhere."""
+        is_imaged = plan.windows != NONE
+        lanes = self._tables.window_lanes[plan.windows[is_imaged]]
+        action_count = len(np.unique(lanes * (self._tables.horizon_s + 1) + plan.starts_s[is_imaged]))
+        return plan.profit(self._tables) / max(action_count, 1)
+
+
+def _between(first: float, last: float, share: float) -> float:
+    return float(first * (last / first) ** share)
