@@ -4,6 +4,7 @@ import _thread
 import io
 import os
 import signal
+import socket
 import sys
 import threading
 from contextlib import suppress
@@ -15,7 +16,8 @@ _RETRY_S = 0.05
 
 def main() -> NoReturn:
     """Run the command in `sys.argv`, and exit with its code."""
-    pressed = _watch_for_ctrl_c()
+    signals, crash = _SignalLog(), None
+    sys.unraisablehook = _retry_lost_ctrl_c
     try:
         _never_fail_to_encode()
         from cpaos.cli.app import run
@@ -24,28 +26,34 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         code = INTERRUPTED
     except Exception as error:
-        # Ctrl-C inside a library can come out as any error. A true one must not exit with 1, which is a verdict.
-        code = INTERRUPTED if pressed.is_set() else BUG
-        if code == BUG:
-            sys.__excepthook__(type(error), error, error.__traceback__)
+        code, crash = BUG, error  # Python would exit with 1, which is a verdict.
     signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+    if signal.SIGINT in signals.close() and crash:
+        code = INTERRUPTED  # Ctrl-C inside a library can come out as any error.
+    elif crash:
+        sys.__excepthook__(type(crash), crash, crash.__traceback__)
     _flush()
     if code == INTERRUPTED:
         os._exit(code)  # An orderly exit would wait for a thread that is still compiling.
     sys.exit(code)
 
 
-def _watch_for_ctrl_c() -> threading.Event:
-    pressed = threading.Event()
+class _SignalLog:
+    """Notes signals without a handler of its own: `solve` takes over Ctrl-C only from Python's default one."""
 
-    def interrupt(*_: object) -> None:
-        pressed.set()
-        raise KeyboardInterrupt
+    def __init__(self) -> None:
+        self._reader, self._writer = socket.socketpair()
+        self._reader.setblocking(False)
+        self._writer.setblocking(False)
+        signal.set_wakeup_fd(self._writer.fileno(), warn_on_full_buffer=False)
 
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, interrupt)
-    sys.unraisablehook = _retry_lost_ctrl_c
-    return pressed
+    def close(self) -> bytes:
+        """The numbers of the signals that came."""
+        signal.set_wakeup_fd(-1)
+        self._writer.close()
+        with self._reader, suppress(OSError):
+            return self._reader.recv(4096)
+        return b""
 
 
 def _retry_lost_ctrl_c(unraisable: Any) -> None:

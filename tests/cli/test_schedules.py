@@ -71,6 +71,11 @@ def test_replan_takes_several_outages_of_three_words_each(cli):
     assert len(cpaos.load_schedule("new.json").scenario.satellites[0].outages) == 2
 
 
+def test_replan_refuses_a_broken_schedule_with_1_and_a_contradiction_with_2(cli):
+    assert cli("replan broken.json -o new.json").code == 1
+    assert cli("replan good.json --keep A --drop A -o new.json").code == 2
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

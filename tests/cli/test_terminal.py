@@ -130,6 +130,18 @@ def test_ctrl_c_in_a_search_writes_the_best_so_far_despite_more_of_it(cli, monke
     assert cpaos.load_schedule("schedule.json") == good
 
 
+def test_a_real_ctrl_c_in_a_real_search_leaves_a_certified_schedule(files):
+    prelude = (
+        "from cpaos.cli.session import Session\n"
+        "Session.progress = lambda _, stage, done: stage == 'isca-mr' and done and signal.raise_signal(signal.SIGINT)"
+    )
+    done = process("solve", "tiny.json", "--method=isca-mr", prelude=prelude, cwd=files)
+    assert (done.returncode, done.stderr) == (130, b"interrupted: wrote the best schedule so far to schedule.json\n")
+    schedule = cpaos.load_schedule(files / "schedule.json")
+    assert schedule.profit > 0
+    assert cpaos.verify(schedule).valid
+
+
 @pytest.mark.parametrize(
     "work",
     [

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cpaos.cli import options
+from cpaos.cli.process import BAD_INPUT, BROKEN_RULE
 from cpaos.cli.session import session
 from cpaos.model.errors import InputError
 
@@ -21,7 +22,7 @@ Keep = Annotated[list[str] | None, typer.Option(metavar="ID", help="Keep a task 
 Outage = Annotated[
     list[str] | None, typer.Option(metavar="SAT FROM TO", help="A satellite cannot image in this span. Repeatable.")
 ]
-TimeLimit = Annotated[float | None, typer.Option("--time-limit", metavar="S", help="Seconds for search and bounds.")]
+TimeLimit = Annotated[float | None, typer.Option("--time-limit", metavar="S", help="Seconds to search; 10 by default.")]
 
 
 def replan(
@@ -54,20 +55,13 @@ def replan(
         moment = None if now is None else _time("--now", now)
         outages = _outages(outage or [])
         schedule = user.read_schedule(source)
+        demands = options.given(now=moment, add=_new_tasks(add or [], schedule.scenario), drop=drop, keep=keep)
+        search = options.given(time_limit_s=time_limit_s, iterations=iterations, seed=seed, workers=workers)
         with best_so_far_kept(user, path):
-            revision = cpaos.replan(
-                schedule,
-                now=moment,
-                add=_new_tasks(add or [], schedule.scenario),
-                drop=drop or (),
-                keep=keep or (),
-                outages=outages,
-                time_limit_s=time_limit_s,
-                iterations=iterations,
-                seed=seed,
-                workers=workers,
-                progress=user.progress,
-            )
+            try:
+                revision = cpaos.replan(schedule, **demands, outages=outages, **search, progress=user.progress)
+            except InputError as error:
+                user.refuse(error, BAD_INPUT if cpaos.verify(schedule).valid else BROKEN_RULE)
         deliver_revision(user, schedule, revision, path)
 
 
