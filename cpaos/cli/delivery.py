@@ -33,10 +33,11 @@ def deliver_revision(user: Session, before: Schedule, revision: Revision, path: 
     """Write a revised schedule, and print its changes and its summary."""
     _write(user, revision.schedule, path)
     lines, facts = schedule_summary(revision.schedule, user.times_s)
-    count, *changes = str(revision).split("\n")
+    count = str(revision).partition("\n")[0]
     profits = f"profit {number(before.profit)} -> {number(revision.schedule.profit)}"
     facts |= {"profit_before": before.profit, "changes": revision.changes, "interrupted": False, "output": path}
-    user.result([f"{count}; {profits}", *(f"  {change}" for change in changes), *lines, f"wrote {path}"], facts)
+    changes = [f"  {change}" for change in revision.changes]
+    user.result([f"{count}; {profits}", *changes, *lines, f"wrote {path}"], facts)
 
 
 def summary_with_reach(user: Session, schedule: Schedule) -> tuple[list[str], dict[str, object]]:
