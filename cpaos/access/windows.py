@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,24 +49,39 @@ class _Job:
     """One for each of `tasks`, when the scenario lists its windows."""
 
 
+class Survey(NamedTuple):
+    """What was found for some satellites."""
+
+    windows: Table[Window]
+    pieces: Table[Piece]
+    unswept: Ints
+    """Tasks that a strip satellite also sees while their pitch rises. No window covers those moments."""
+
+
 def find_windows(
     scenario: Scenario, targets: Table[Target], mapper: Mapper = map_threads, progress: Progress = silent
 ) -> tuple[Table[Window], Table[Piece]]:
     """All windows, by satellite and then by first start, with the pieces of the strips' curves."""
+    return survey(scenario, targets, mapper, progress)[:2]
+
+
+def survey(scenario: Scenario, targets: Table[Target], mapper: Mapper, progress: Progress) -> Survey:
+    """As `find_windows`, with what it has to leave out."""
     jobs = list(_jobs(scenario, targets))
-    window_tables, piece_tables, piece_count = [], [], 0
+    window_tables, piece_tables, unswept, piece_count = [], [], [np.arange(0)], 0
     progress("windows", 0.0)
-    for windows, pieces in mapper(_windows_of_job, jobs):
-        windows = windows.copy()  # a cluster's results are read-only
+    for found in mapper(_survey_of_job, jobs):
         for name in ("first_piece", "last_piece"):
-            windows[name] += piece_count
-        piece_count += len(pieces)
-        window_tables.append(windows)
-        piece_tables.append(pieces)
+            found.windows[name] += piece_count
+        piece_count += len(found.pieces)
+        window_tables.append(found.windows)
+        piece_tables.append(found.pieces)
+        unswept.append(found.unswept)
         progress("windows", len(window_tables) / len(jobs))
     windows = joined(Window, window_tables)
     windows["duration_s"] = targets["duration_s"][windows["task"]]
-    return windows[np.lexsort((windows["first_s"], windows["satellite"]))], joined(Piece, piece_tables)
+    windows = windows[np.lexsort((windows["first_s"], windows["satellite"]))]
+    return Survey(windows, joined(Piece, piece_tables), np.unique(np.concatenate(unswept)))
 
 
 def _jobs(scenario: Scenario, targets: Table[Target]) -> Iterator[_Job]:
@@ -101,16 +117,16 @@ def pitch_sweeps(satellite: Satellite, scenario: Scenario) -> bool:
     return bool(rate_rad_s.max() > _SWEEP_RATE_RAD_S)
 
 
-def _windows_of_job(job: _Job) -> tuple[Table[Window], Table[Piece]]:
+def _survey_of_job(job: _Job) -> Survey:
     if job.listed is not None:
-        windows, pieces = listed_windows(job.listed, range(len(job.tasks)), job.targets, job.outages_s)
+        found = Survey(*listed_windows(job.listed, range(len(job.tasks)), job.targets, job.outages_s), np.arange(0))
     else:
-        windows, pieces = _windows_from_geometry(job, job.targets.copy())
-    windows["task"], windows["satellite"] = job.tasks[windows["task"]], job.row
-    return windows, pieces
+        found = _survey_of_geometry(job, job.targets)
+    found.windows["task"], found.windows["satellite"] = job.tasks[found.windows["task"]], job.row
+    return found._replace(unswept=job.tasks[found.unswept])
 
 
-def _windows_from_geometry(job: _Job, targets: Table[Target]) -> tuple[Table[Window], Table[Piece]]:
+def _survey_of_geometry(job: _Job, targets: Table[Target]) -> Survey:
     satellite = job.satellite
     assert satellite.orbit is not None
     propagator = Propagator(satellite.id, satellite.orbit, job.start)
@@ -119,9 +135,12 @@ def _windows_from_geometry(job: _Job, targets: Table[Target]) -> tuple[Table[Win
     view = make_view(propagator, samples, job.horizon_s, satellite.pointing, least_sun_deg, targets)
     in_view = spans_in_view(view, targets, np.arange(len(targets)))
     if satellite.sensor.mode == "strip":
-        return fit_windows(samples, targets, cut_to_requests(in_view, targets, job.outages_s)[0])
+        starts, _ = cut_to_requests(in_view, targets, job.outages_s)
+        windows, pieces = fit_windows(samples, targets, starts)
+        seen_s, kept_s = (np.bincount(t["task"], t["last_s"] - t["first_s"], len(targets)) for t in (starts, windows))
+        return Survey(windows, pieces, np.flatnonzero(seen_s > kept_s + 1e-3))
     starts, _ = cut_to_requests(track_starts(view, targets, in_view, job.step_s), targets, job.outages_s)
-    return _track_windows(starts, job.step_s), new_table(Piece, 0)
+    return Survey(_track_windows(starts, job.step_s), new_table(Piece, 0), np.arange(0))
 
 
 def _track_windows(starts: Table[Span], step_s: float) -> Table[Window]:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 import typer
 
 from cpaos.cli.process import BAD_INPUT
-from cpaos.model.errors import InputError, InputWarning, _printable
+from cpaos.model.errors import InputError, InputWarning, printable
 from cpaos.runtime.progress import COMPILING
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ def session(as_json: bool) -> Iterator[Session]:
 
 
 def _one_line(text: str) -> str:
-    return _printable(text).replace("\n", "\\n")
+    return printable(text).replace("\n", "\\n")
 
 
 def _write(stream: TextIO | None, text: str) -> None:

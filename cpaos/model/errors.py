@@ -17,14 +17,14 @@ class InputError(ValueError):
     """A file, value or request that cpaos cannot use. The message names the place and the cause."""
 
     def __str__(self) -> str:
-        return _printable(super().__str__())
+        return printable(super().__str__())
 
 
 class InputWarning(UserWarning):
     """Input that is legal but suspect, or that was completed with a default."""
 
     def __str__(self) -> str:
-        return _printable(super().__str__())
+        return printable(super().__str__())
 
 
 def warn(message: str) -> None:
@@ -72,6 +72,6 @@ def nearest(word: str, choices: Iterable[str], *, count: int = 1, likeness: floa
     return [by_folded[match] for match in get_close_matches(word.casefold()[:200], by_folded, count, likeness)]
 
 
-def _printable(message: str) -> str:
+def printable(message: str) -> str:
     """Text from a file must not steer the terminal that shows it."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], message)

@@ -12,7 +12,7 @@ from cpaos.search.methods import population_methods
 from cpaos.search.population import Evolution, evolve
 
 _FIRST_SHARE = 0.05
-_THIN_WINDOWS = 20_000
+_THIN_WINDOWS = 6_000
 _THIN_SUCCESSORS = 4
 
 
@@ -36,7 +36,7 @@ def run_population_method(run: Run, name: str, how: Evolution) -> None:
 def allocate_first(run: Run, seed: int, population: int | None, is_timed: bool) -> None:
     """A short ISCA-MR, to start the improving search from. A large problem's DAG is thinned first."""
     problem, rows = run.problem, np.arange(len(run.problem.tables.windows))
-    most_windows = max(_THIN_WINDOWS, 2 * len(problem.tables.targets))
+    most_windows = max(_THIN_WINDOWS, 3 * len(problem.tables.targets) // 2)
     with run.stage("isca-mr"):
         if len(rows) > most_windows:
             kept = np.random.default_rng(seed % 2**64).random(len(rows)) < most_windows / len(rows)
@@ -47,7 +47,7 @@ def allocate_first(run: Run, seed: int, population: int | None, is_timed: bool) 
                 windows, starts_s = best_plan()
                 run.offer(Plan(np.where(windows == NONE, NONE, rows[windows]), starts_s))
 
-        how = Evolution(population_methods()["isca-mr"].rule, size=population or 4, iterations=3, seed=seed)
+        how = Evolution(population_methods()["isca-mr"].rule, size=population or 4, iterations=2, seed=seed)
         clock = run.clock.share(_FIRST_SHARE) if is_timed else run.clock
         evolve(problem.tables, merging_arrays(problem.tables, _THIN_SUCCESSORS), how, clock, report)
         run.note(0)

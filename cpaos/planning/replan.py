@@ -18,7 +18,7 @@ from cpaos.planning.run import Run
 from cpaos.planning.stages import bound
 from cpaos.problem.actions import actions_of, fitted_plan, plan_from
 from cpaos.problem.plan import Plan
-from cpaos.problem.problem import Problem
+from cpaos.problem.problem import Problem, window_orbits
 from cpaos.problem.tables import NONE, Tables
 from cpaos.proof.verifier.verify import verify
 from cpaos.runtime.arrays import Flags
@@ -114,7 +114,7 @@ def _search(
             limit_s = min(clock.left_s, _BOUND_S_PER_WINDOW * len(whole.tables.windows), 1.5)
             bound(bounding, Clock(limit_s), limit_s * options.local_workers, options.local_workers)
         actions = actions_of(problem, run.plan)
-        upper_bound = max(bounding.upper_bound, profit_of(problem.scenario, actions))
+        upper_bound = max(whole.proven_bound(bounding.upper_bound), profit_of(problem.scenario, actions))
         facts = {"method": "replan", "seed": options.seed, "runtime_s": round(clock.elapsed_s, 4)}
         new = certified_schedule(problem.scenario, actions, upper_bound, progress, **facts)
     if keyboard.was_pressed:
@@ -135,13 +135,12 @@ def _tasks_to_place(problem: Problem, old: Schedule, start: Plan) -> Flags:
     """The free tasks that are new or were displaced, and those that might use the room that dropped ones leave."""
     tables, was_known = problem.tables, {task.id for task in old.scenario.tasks} - old.task_ids
     is_wanted = np.array([task.id not in was_known for task in problem.scenario.tasks], bool)
-    for action in old.actions:
-        if any(task.id not in problem.task_rows for task in action.tasks):
-            windows = tables.windows[tables.windows["satellite"] == problem.satellite_rows[action.satellite]]
-            is_near = (windows["first_s"] <= action.end_s) & (
-                windows["last_s"] + windows["duration_s"] >= action.start_s
-            )
-            is_wanted[windows["task"][is_near]] = True
+    freed_orbits = [
+        tables.crafts[problem.satellite_rows[action.satellite]].first_orbit + action.orbit - 1
+        for action in old.actions
+        if any(task.id not in problem.task_rows for task in action.tasks)
+    ]
+    is_wanted[tables.windows["task"][np.isin(window_orbits(tables), freed_orbits)]] = True
     return np.asarray(is_wanted & (start.windows == NONE) & (np.diff(tables.first_option) > 0))
 
 

@@ -26,6 +26,10 @@ from cpaos.search.improve.crew import Crew, LocalCrew
 from cpaos.search.population import UpdateRule
 
 _POPULATION_BOUND_SHARE = 0.2
+_UNSWEPT_NOTE = (
+    "Some targets are also in view while their pitch rises, as near the horizon or from a high orbit. "
+    "No strip is planned then, so the bound is only the priority of all that is in view."
+)
 
 
 def solve(
@@ -121,7 +125,8 @@ class _Solving:
             facts = {"runtime_s": round(run.clock.elapsed_s, 4), **run.record()}
             if run.profit and run.profit >= profit_of(self.scenario, actions):
                 actions = actions_of(run.problem, run.plan)
-            upper_bound = max(run.upper_bound, profit_of(self.scenario, actions))
+            upper_bound = max(run.problem.proven_bound(run.upper_bound), profit_of(self.scenario, actions))
+            notes += [_UNSWEPT_NOTE] if len(run.problem.unswept) else []
             notes += [why_empty(self.scenario, problem=run.problem)] if not (actions or was_interrupted) else []
         times_s = {"compiling": round(compiling_s() - self._compiled_before_s, 3), "windows": round(self._windows_s, 3)}
         facts |= {

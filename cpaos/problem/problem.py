@@ -8,7 +8,7 @@ import numpy as np
 
 from cpaos.access.curves import Window
 from cpaos.access.targets import target_table
-from cpaos.access.windows import find_windows
+from cpaos.access.windows import survey
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Action
 from cpaos.problem.crafts import Fleet, fleet_tables
@@ -27,6 +27,8 @@ class Problem:
 
     scenario: Scenario
     tables: Tables
+    unswept: Ints
+    """The tasks that have possible starts outside their windows, where their pitch rises."""
     fixed_actions: tuple[Action, ...] = ()
     """The actions behind `tables.fixed`, exactly as they were given."""
 
@@ -34,15 +36,22 @@ class Problem:
     def of(cls, scenario: Scenario, mapper: Mapper = map_threads, progress: Progress = silent) -> "Problem":
         """Find a scenario's windows and table everything."""
         fleet, targets = fleet_tables(scenario), target_table(scenario)
-        windows, pieces = find_windows(scenario, targets, mapper, progress)
+        windows, pieces, unswept = survey(scenario, targets, mapper, progress)
         fixed = new_table(Shape, 0)
         lanes, window_lanes = find_lanes(fleet, windows, fixed)
         times = float(scenario.time_step_s), scenario.horizon_s, 0.0
         options = _options(windows, len(targets))
         is_listed = scenario.windows is not None
-        return cls(
-            scenario, Tables(*times, is_listed, targets, windows, pieces, *options, window_lanes, lanes, *fleet, fixed)
-        )
+        tables = Tables(*times, is_listed, targets, windows, pieces, *options, window_lanes, lanes, *fleet, fixed)
+        return cls(scenario, tables, unswept)
+
+    def proven_bound(self, upper_bound: float) -> float:
+        """From a bound on the plans that keep to the windows, one on every valid schedule."""
+        if not len(self.unswept):
+            return upper_bound
+        is_seen = np.diff(self.tables.first_option) > 0
+        is_seen[self.unswept] = True
+        return float(self.tables.targets["priority"][is_seen].sum())
 
     @cached_property
     def task_rows(self) -> dict[str, int]:

@@ -5,7 +5,7 @@ import numpy as np
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import NONE, Tables
 
-P = np.array([0.2, 0.05, 2.0, 30.0, 1.0, 0.5, 10.0])
+P = np.array([0.2, 0.04, 1.8, 25.0, 1.0, 0.5, 10.0])
 
 
 class Cooling:

@@ -1,0 +1,103 @@
+"""Large scenarios, as whole processes."""
+
+import time
+from pathlib import Path
+from typing import Literal
+
+import cpaos
+from tools.benchmarks.harness import Bench, Process
+
+_PEER_SAMPLE = 200
+_FLEET_LIMIT_S = 120
+
+
+def _city_options(bench: Bench) -> list[object]:
+    orbits, targets = bench.data("orbits/celestrak-resource-2025.json"), bench.data("targets/worldcities.csv")
+    return ["--orbits", orbits, "--select", "SKYSAT*", "--targets", targets, "--start", "2025-06-29"]
+
+
+def windows(bench: Bench) -> None:
+    path = bench.scratch / "cities.json"
+    bench.run("build", *_city_options(bench), "-o", path)
+    ours_s, scenario = (
+        bench.run("windows", path, "-o", bench.scratch / "windows.csv").seconds,
+        cpaos.load_scenario(path),
+    )
+    peer_s = _brahe_s(scenario)
+    bench.figure(f"{len(scenario.satellites)} satellites × {len(scenario.tasks):,} cities: cpaos, seconds", ours_s)
+    bench.figure(f"brahe, seconds, scaled up from {_PEER_SAMPLE} cities", peer_s)
+    bench.figure("times faster", peer_s / ours_s, at_least=30)
+
+
+def _brahe_s(scenario: cpaos.Scenario) -> float:
+    """Its default search, on all cores, for 45° off nadir: fewer windows than ours, and no daylight or curves."""
+    import brahe
+
+    brahe.set_global_eop_provider_from_static_provider(brahe.StaticEOPProvider.from_zero())
+    sample = scenario.tasks[:: len(scenario.tasks) // _PEER_SAMPLE][:_PEER_SAMPLE]
+    places = [brahe.PointLocation(task.lon_deg, task.lat_deg, 0.0) for task in sample]
+    propagators = []
+    for number, satellite in enumerate(scenario.satellites, 1):
+        omm = satellite.orbit.omm
+        angles = omm.INCLINATION, omm.RA_OF_ASC_NODE, omm.ARG_OF_PERICENTER, omm.MEAN_ANOMALY
+        elements = brahe.Epoch(omm.EPOCH), omm.MEAN_MOTION, omm.ECCENTRICITY, *angles, number
+        propagators.append(brahe.SGPPropagator.from_omm_elements(*elements, bstar=omm.BSTAR))
+    in_view = brahe.ConstraintAll([brahe.OffNadirConstraint(0.0, 45.0), brahe.ElevationConstraint(0.0)])
+    began_s = time.monotonic()
+    found = brahe.location_accesses(
+        places, propagators, brahe.Epoch(scenario.start), brahe.Epoch(scenario.end), in_view
+    )
+    if not found:
+        raise RuntimeError("brahe found no windows, so its time means nothing")
+    return (time.monotonic() - began_s) * len(scenario.tasks) / len(sample)
+
+
+def _solve(bench: Bench, *words: object) -> Process:
+    process = bench.run("solve", *words, "--json", "-o", bench.scratch / "large.json")
+    bench.check_file(bench.scratch / "large.json")
+    return process
+
+
+def _report(bench: Bench, label: str, process: Process, most_s: float, most_gb: float) -> None:
+    bench.figure(f"{label}: seconds", process.seconds, at_most=most_s)
+    bench.figure(f"{label}: peak memory, GB", process.peak_gb, at_most=most_gb)
+    bench.figure(f"{label}: profit", process.facts["profit"])
+    bench.figure(f"{label}: proven gap, %", 100 * process.facts["gap"])
+    print("    " + ", ".join(f"{stage} {seconds:.1f} s" for stage, seconds in process.facts["times_s"].items()))
+
+
+def cities(bench: Bench) -> None:
+    for mode in ("strip", "track"):
+        spec = bench.scratch / "fleet.toml"
+        spec.write_text(f'[defaults.sensor]\nmode = "{mode}"\n')
+        _report(bench, f"{mode}s", _solve(bench, *_city_options(bench), "--spec", spec, "--time-limit", 20), 45, 2)
+
+
+def _generated(bench: Bench, satellites: int, tasks: int, mode: str, hours: int = 24) -> Path:
+    path = bench.scratch / "fleet.json"
+    bench.run(
+        "generate", "fleet", "--satellites", satellites, "--tasks", tasks, "--mode", mode, "--hours", hours, "-o", path
+    )
+    return path
+
+
+def fleet(bench: Bench, mode: Literal["strip", "track"]) -> None:
+    path = _generated(bench, 100, 50_000, mode)
+    usual = _solve(bench, path, "--time-limit", _FLEET_LIMIT_S)
+    _report(bench, f"100 × 50,000, {_FLEET_LIMIT_S} s of search", usual, 300, 6)
+    longer = _solve(bench, path, "--time-limit", 5 * _FLEET_LIMIT_S).facts["profit"]
+    bench.figure("profit of a search five times as long", longer)
+    bench.figure("the shorter search falls short by, %", 100 * (1 - usual.facts["profit"] / longer), at_most=1)
+
+
+def growth(bench: Bench) -> None:
+    for mode in ("strip", "track"):
+        costs = {}
+        for label, tasks, hours in (("base", 5000, 24), ("ten times the tasks", 50_000, 24), ("seven days", 5000, 168)):
+            process = _solve(bench, _generated(bench, 10, tasks, mode, hours), "--time-limit", 3)
+            costs[label] = process.seconds - process.facts["runtime_s"], process.peak_gb
+        base_s, base_gb = costs.pop("base")
+        bench.figure(f"{mode}s, 10 × 5,000: seconds outside the search", base_s)
+        for label, (seconds, peak_gb) in costs.items():
+            bench.figure(f"{mode}s, {label}: times the seconds", seconds / base_s, at_most=12)
+            bench.figure(f"{mode}s, {label}: times the memory", peak_gb / base_gb, at_most=12)
