@@ -10,7 +10,7 @@ from cpaos.access.curves import time_and_roll
 from cpaos.access.targets import target_table
 from cpaos.access.windows import find_windows
 from cpaos.model.base import as_utc
-from cpaos.model.errors import counted, listed, nearest, refusal, shown, warn
+from cpaos.model.errors import listed, nearest, refusal, shown, warn
 from cpaos.model.satellite import Outage, Satellite
 from cpaos.model.scenario import ListedWindow, Scenario
 from cpaos.model.task import Task
@@ -85,9 +85,7 @@ def _listed_for(tasks: Sequence[Task], scenario: Scenario) -> list[ListedWindow]
     placed = tuple(task for task in tasks if task.lat_deg is not None and task.lon_deg is not None)
     orbiting = tuple(satellite for satellite in strips if satellite.orbit)
     if tasks and (len(orbiting) < len(strips) or (strips and len(placed) < len(tasks))):
-        warn(
-            f"the scenario lists its windows; without orbits and positions, not all can be found for {counted(len(tasks), 'new task')}"
-        )
+        warn("the scenario lists its windows, and those of a new task can be added only from its position and an orbit")
     if not placed or not orbiting:
         return []
     real = Scenario(**dict(scenario) | {"satellites": orbiting, "tasks": placed, "windows": None})
