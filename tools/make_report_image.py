@@ -16,12 +16,12 @@ CITY = "Shanghai"
 
 
 def close_in_on(page: Page, name: str) -> None:
-    """Select a task, with its region on the map and its pass on the timeline."""
+    """Select a task, with its region on the map and the whole day on the timeline."""
     page.fill("#task-search", name)
     page.press("#task-search", "Enter")
     page.fill("#task-search", "")
     page.click("#close-in")
-    for button in ["#map-out"] * 2 + ["#timeline-out"] * 2:
+    for button in ("#map-out", "#map-out", "#timeline-fit"):
         page.click(button)
     page.mouse.move(0, 0)
     page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")

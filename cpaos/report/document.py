@@ -16,7 +16,7 @@ from cpaos.report.summary import span_text, summary_html
 from cpaos.runtime.progress import Progress
 
 _SOURCES = Path(__file__).parent / "page"
-_STYLES = ("theme.css", "layout.css", "views.css")
+_STYLES = ("theme.css", "layout.css", "controls.css", "views.css", "side.css", "tables.css")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
 

@@ -12,7 +12,9 @@ export class Chart {
 
   constructor() {
     this.surface = new Surface(this.canvas, (...given) => this.paint(...given));
-    this.canvas.addEventListener("pointermove", (event) => showTip(this.content.tip(this.valueAt?.(event.offsetX)), event));
+    this.canvas.addEventListener("pointermove", (event) =>
+      showTip(this.content.tip(this.valueAt?.(event.offsetX)), event),
+    );
     this.canvas.addEventListener("pointerleave", () => showTip(null));
   }
 

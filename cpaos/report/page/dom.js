@@ -25,7 +25,10 @@ export function showTip(lines, event) {
   const tip = byId("tip");
   tip.hidden = !lines;
   if (!lines) return;
-  fill(tip, lines.map((line) => element("div", {}, line)));
+  fill(
+    tip,
+    lines.map((line) => element("div", {}, line)),
+  );
   const beside = (at, size, room) => `${at + 14 + size < room ? at + 14 : Math.max(0, at - 14 - size)}px`;
   tip.style.left = beside(event.clientX, tip.offsetWidth, document.documentElement.clientWidth);
   tip.style.top = beside(event.clientY, tip.offsetHeight, innerHeight);

@@ -31,7 +31,11 @@ export function steer(canvas, view) {
     event.preventDefault();
     act();
   });
-  for (const [name, key] of [["in", "+"], ["out", "-"], ["fit", "0"]]) {
+  for (const [name, key] of [
+    ["in", "+"],
+    ["out", "-"],
+    ["fit", "0"],
+  ]) {
     byId(`${canvas.id}-${name}`).addEventListener("click", keys[key]);
   }
   canvas.addEventListener("dblclick", (event) => view.zoom(2, event.offsetX, event.offsetY));

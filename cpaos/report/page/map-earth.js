@@ -43,7 +43,10 @@ export function paintEarth(context, view, isRough = false) {
 function paintGraticule(context, view) {
   const stepFor = (scale) => GRID_STEPS_DEG.find((step) => step * scale > 85) ?? 30;
   const multiples = (step, from, to) =>
-    Array.from({ length: Math.floor(to / step) - Math.ceil(from / step) + 1 }, (_, at) => (Math.ceil(from / step) + at) * step);
+    Array.from(
+      { length: Math.floor(to / step) - Math.ceil(from / step) + 1 },
+      (_, at) => (Math.ceil(from / step) + at) * step,
+    );
   const between = (from, to) => Array.from({ length: 91 }, (_, at) => from + ((to - from) * at) / 90);
   const [across, down] = [view.halfWidthDeg, view.halfHeightDeg];
   const [south, north] = [Math.max(-90, view.lat - down), Math.min(90, view.lat + down)];

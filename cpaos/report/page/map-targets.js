@@ -10,7 +10,20 @@ import { colour } from "./theme.js";
 
 const PICK_PX = 8;
 const MOST_NAMES = 45;
-const CORNERS = { missed: [[0, -1.35], [1.25, 0.9], [-1.25, 0.9]], broken: [[0, -1.7], [1.7, 0], [0, 1.7], [-1.7, 0]] };
+const MOST_SPOTS_FOR_NAMES = 600;
+const CORNERS = {
+  missed: [
+    [0, -1.35],
+    [1.25, 0.9],
+    [-1.25, 0.9],
+  ],
+  broken: [
+    [0, -1.7],
+    [1.7, 0],
+    [0, 1.7],
+    [-1.7, 0],
+  ],
+};
 
 for (const task of tasks) task.place = task.lat === null ? null : placeAt(task.lon, task.lat);
 
@@ -25,22 +38,23 @@ function paintMark(context, kind, x, y, radius) {
 const spotsIn = (view, margin) =>
   state.shown.flatMap((task) => (task.place && view.shows(task.place, margin) ? { task, x: view.x, y: view.y } : []));
 
-/** Marks shrink as they crowd, and of those that would hide each other one is drawn. */
+/** Marks shrink as they crowd, rarer kinds lie on top, and a mark that its like would hide is skipped. */
 export function paintTargets(context, view) {
   const spots = spotsIn(view, -4);
   const radius = clamp((9.5 * Math.min(view.scale, 30) ** 0.15) / Math.max(spots.length, 1) ** 0.3, 0.8, 3.6);
-  for (const kind of ["unreachable", "imaged", "missed", "broken"]) {
+  const kinds = [...Map.groupBy(spots, ({ task }) => task.outcome.kind)].sort(([, a], [, b]) => b.length - a.length);
+  for (const [kind, ofKind] of kinds) {
     const taken = new Set();
     context.fillStyle = context.strokeStyle = colour(kind);
     context.lineWidth = radius > 2 ? 1.2 : 0.9;
-    for (const { task, x, y } of spots) {
+    for (const { x, y } of ofKind) {
       const cell = Math.round(x / radius) + 16384 * Math.round(y / radius);
-      if (task.outcome.kind !== kind || taken.has(cell)) continue;
+      if (taken.has(cell)) continue;
       taken.add(cell);
       paintMark(context, kind, x, y, kind === "imaged" ? radius : Math.max(radius * 1.1, 1.8));
     }
   }
-  if (spots.length < 400) paintNames(context, view, spots);
+  if (spots.length < MOST_SPOTS_FOR_NAMES) paintNames(context, view, spots);
 }
 
 function paintName(context, text, x, y) {
@@ -91,7 +105,11 @@ function paintPass(context, view, action, place, nadir) {
   if (!view.shows(nadir)) return;
   const { x, y } = view;
   context.fillStyle = colour("ink");
-  for (const [left, top, width, height] of [[-3, -4, 6, 8], [-11, -2.5, 7, 5], [4, -2.5, 7, 5]]) {
+  for (const [left, top, width, height] of [
+    [-3, -4, 6, 8],
+    [-11, -2.5, 7, 5],
+    [4, -2.5, 7, 5],
+  ]) {
     context.fillRect(x + left, y + top, width, height);
   }
 }

@@ -49,7 +49,10 @@ export function trackedSatellites() {
 function passesOf(satellite) {
   const passes = [];
   for (const { start_s, end_s } of satellite.actions.filter(inSpan)) {
-    const [from_s, to_s] = [Math.max(start_s - PASS_MARGIN_S, state.span_s[0]), Math.min(end_s + PASS_MARGIN_S, state.span_s[1])];
+    const [from_s, to_s] = [
+      Math.max(start_s - PASS_MARGIN_S, state.span_s[0]),
+      Math.min(end_s + PASS_MARGIN_S, state.span_s[1]),
+    ];
     if (from_s <= passes.at(-1)?.[1]) passes.at(-1)[1] = to_s;
     else passes.push([from_s, to_s]);
   }
@@ -65,7 +68,12 @@ export function paintTracks(context, view) {
     context.globalAlpha = strength;
     strokeShapes(context, view, trackLines(satellite, ...state.span_s), satellite.colour, 0.8);
     context.globalAlpha = Math.min(0.6, 2.6 * strength);
-    strokeShapes(context, view, passesOf(satellite).flatMap((pass) => trackLines(satellite, ...pass)), satellite.colour);
+    strokeShapes(
+      context,
+      view,
+      passesOf(satellite).flatMap((pass) => trackLines(satellite, ...pass)),
+      satellite.colour,
+    );
   }
   context.globalAlpha = 1;
 }
@@ -88,7 +96,8 @@ export function paintFootprint(context, view, action, { fill = 0.2, edge = 0.75,
 /** Those outside the timeline's span fade. */
 export function paintFootprints(context, view) {
   const style = actions.length > 1000 ? { fill: 0.12, edge: 0.55 } : {};
-  for (const action of actions) paintFootprint(context, view, action, inSpan(action) ? style : { fill: 0.05, edge: 0.25 });
+  for (const action of actions)
+    paintFootprint(context, view, action, inSpan(action) ? style : { fill: 0.05, edge: 0.25 });
 }
 
 export function actionCovering(place) {

@@ -170,7 +170,9 @@ function mapLegend() {
   const item = (style, text) => element("li", {}, element("i", { class: style }), text);
   const drawn = actions.filter((action) => action.rings.length);
   return [
-    ...[...new Set(outcomes.map((outcome) => outcome.kind))].map((kind) => item(`mark ${kind}`, KIND_NAMES[kind] ?? capitalised(outcomes[0].label))),
+    ...[...new Set(outcomes.map((outcome) => outcome.kind))].map((kind) =>
+      item(`mark ${kind}`, KIND_NAMES[kind] ?? capitalised(outcomes[0].label)),
+    ),
     drawn.some((action) => !action.schematic) && item("key strip", "Footprint"),
     drawn.some((action) => action.schematic) && item("key strip schematic", "Schematic strip"),
     satellites.some((satellite) => satellite.track.length) && item("key track", "Ground track"),
@@ -187,7 +189,8 @@ function mapNote() {
     hidden && "Footprints outside the timeline's span are faded.",
     unplaced && `No position for ${counted(unplaced, "task")}.`,
     orbitless && `No orbit for ${counted(orbitless, "satellite")}.`,
-    actions.some((action) => action.schematic) && "Listed windows differ from the orbits: strips are fitted to their targets.",
+    actions.some((action) => action.schematic) &&
+      "Listed windows differ from the orbits: strips are fitted to their targets.",
     trackedSatellites().length < satellites.length && `Ground track of ${state.satellite.id} only.`,
     !plan.has_whole_tracks && "Ground tracks cover only the first busy hours.",
   ];

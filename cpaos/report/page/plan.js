@@ -22,7 +22,10 @@ export function unpackPath(steps, perDegree) {
 
 /** Control characters, and those that turn the writing direction, are shown by their codes. */
 const legible = (text) =>
-  text.replace(/[\0-\b\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  text.replace(
+    /[\0-\b\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g,
+    (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 
 export const satellites = plan.satellites.map((satellite, index) => ({
   ...satellite,

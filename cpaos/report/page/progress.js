@@ -8,7 +8,13 @@ import { durationText, numberText } from "./words.js";
 
 export function startProgress() {
   const { stages, other_times_s } = plan.search;
-  const row = (name, ...cells) => element("tr", {}, element("th", { scope: "row" }, name), cells.map((cell) => element("td", {}, cell)));
+  const row = (name, ...cells) =>
+    element(
+      "tr",
+      {},
+      element("th", { scope: "row" }, name),
+      cells.map((cell) => element("td", {}, cell)),
+    );
   const rows = [
     ...stages.map(({ name, profit, upper_bound, runtime_s }) =>
       row(name, numberText(profit), upper_bound === null ? "–" : numberText(upper_bound), durationText(runtime_s)),
@@ -19,7 +25,10 @@ export function startProgress() {
   if (rows.length) fill(byId("stages"), element("thead", {}, element("tr", {}, titles)), element("tbody", {}, rows));
   else byId("stages").parentElement.hidden = true;
   const [chart, content] = [new Chart(), progressChart()];
-  fill(byId("progress"), content ? chart.figure : element("p", { class: "muted" }, "The schedule has no history of its search."));
+  fill(
+    byId("progress"),
+    content ? chart.figure : element("p", { class: "muted" }, "The schedule has no history of its search."),
+  );
   chart.show(content);
 }
 
@@ -45,7 +54,9 @@ function progressChart() {
       return at < 0 ? null : [`Profit ${numberText(profits[at])}`, `after ${durationText(times_s[at])}`];
     },
     paint(context, x, y) {
-      const steps = profits.flatMap((profit, at) => [times_s[at], times_s[at + 1] ?? end_s].map((time_s) => [x(time_s), y(profit)]));
+      const steps = profits.flatMap((profit, at) =>
+        [times_s[at], times_s[at + 1] ?? end_s].map((time_s) => [x(time_s), y(profit)]),
+      );
       paintCurve(context, steps, y(low), "accent");
       context.fillStyle = colour("accent");
       context.beginPath();

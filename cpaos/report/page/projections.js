@@ -27,7 +27,8 @@ class Projection {
           continue;
         }
         if (Number.isNaN(penX)) path.moveTo(this.x, this.y);
-        else if (at === last || Math.abs(this.x - penX) + Math.abs(this.y - penY) > leastStep) path.lineTo(this.x, this.y);
+        else if (at === last || Math.abs(this.x - penX) + Math.abs(this.y - penY) > leastStep)
+          path.lineTo(this.x, this.y);
         else continue;
         penX = this.x;
         penY = this.y;
@@ -38,7 +39,9 @@ class Projection {
   /** Whether a place is on the canvas. */
   shows(place, margin = 0) {
     const isFacing = this.locate(place, this.shiftFor(place));
-    return isFacing && this.x > margin && this.x < this.width - margin && this.y > margin && this.y < this.height - margin;
+    return (
+      isFacing && this.x > margin && this.x < this.width - margin && this.y > margin && this.y < this.height - margin
+    );
   }
 
   pan(dx, dy) {
@@ -49,7 +52,8 @@ class Projection {
   zoom(factor, x, y) {
     const held = this.placeUnder(x, y);
     this.moveTo(this.lon, this.lat, this.scale * factor);
-    for (let tries = 0; held && tries < 3 && this.locate(held, this.shiftFor(held)); tries++) this.pan(x - this.x, y - this.y);
+    for (let tries = 0; held && tries < 3 && this.locate(held, this.shiftFor(held)); tries++)
+      this.pan(x - this.x, y - this.y);
   }
 }
 
@@ -112,9 +116,16 @@ export class Flat extends Projection {
     }
     const [lat, down, across] = [(lats[0] + lats.at(-1)) / 2, lats.at(-1) - lats[0], 360 - gap];
     const isWorld = across > 270;
-    const scaleAcross = isWorld ? this.width / 360 : (FIT_SHARE * this.width) / (across * Math.max(0.25, Math.cos(lat * RADIAN)));
-    this.moveTo(isWorld ? 10 : west + across / 2, lat, Math.min(scaleAcross, (FIT_SHARE * this.height) / Math.max(down, LEAST_FIT_DEG)));
-    while (2 * this.halfWidthDeg < across && this.scale > this.width / 360) this.moveTo(this.lon, lat, 0.9 * this.scale);
+    const scaleAcross = isWorld
+      ? this.width / 360
+      : (FIT_SHARE * this.width) / (across * Math.max(0.25, Math.cos(lat * RADIAN)));
+    this.moveTo(
+      isWorld ? 10 : west + across / 2,
+      lat,
+      Math.min(scaleAcross, (FIT_SHARE * this.height) / Math.max(down, LEAST_FIT_DEG)),
+    );
+    while (2 * this.halfWidthDeg < across && this.scale > this.width / 360)
+      this.moveTo(this.lon, lat, 0.9 * this.scale);
   }
 }
 

@@ -22,7 +22,9 @@ function peakCell(budget) {
 
 function lowestCell({ charge_wh, capacity_wh }) {
   const least = leastOf(charge_wh);
-  return least < -ROUNDING ? element("span", { class: "over" }, "runs out") : shareText(Math.max(0, least), capacity_wh);
+  return least < -ROUNDING
+    ? element("span", { class: "over" }, "runs out")
+    : shareText(Math.max(0, least), capacity_wh);
 }
 
 const FLEET_COLUMNS = [
@@ -38,11 +40,17 @@ const FLEET_COLUMNS = [
 export function startResources() {
   const columns = FLEET_COLUMNS.filter(([, cell]) => satellites.some(cell));
   const rows = satellites.map((satellite) => fleetRow(satellite, columns));
-  const titles = ["Satellite", ...columns.map(([title]) => title)].map((title) => element("th", { scope: "col" }, title));
+  const titles = ["Satellite", ...columns.map(([title]) => title)].map((title) =>
+    element("th", { scope: "col" }, title),
+  );
   fill(byId("fleet"), element("thead", {}, element("tr", {}, titles)), element("tbody", {}, rows));
   const charts = [new Chart(), new Chart(), new Chart()];
   const none = element("p", { class: "muted" }, "This satellite has no memory, energy or battery limit.");
-  fill(byId("budgets"), charts.map((chart) => chart.figure), none);
+  fill(
+    byId("budgets"),
+    charts.map((chart) => chart.figure),
+    none,
+  );
   const refresh = () => {
     const { satellite } = state;
     const contents = [budgetChart("Memory", satellite.memory), budgetChart("Energy", satellite.energy), batteryChart()];
@@ -50,7 +58,11 @@ export function startResources() {
     none.hidden = contents.some(Boolean);
     rows.forEach((row, at) => row.setAttribute("aria-current", at === satellite.index));
     const [row, box] = [rows[satellite.index], byId("fleet").parentElement];
-    box.scrollTop = clamp(box.scrollTop, row.offsetTop + row.offsetHeight - box.clientHeight, row.offsetTop - row.offsetHeight);
+    box.scrollTop = clamp(
+      box.scrollTop,
+      row.offsetTop + row.offsetHeight - box.clientHeight,
+      row.offsetTop - row.offsetHeight,
+    );
   };
   watch("satellite task", refresh);
   refresh();
@@ -101,25 +113,35 @@ function batteryChart() {
   if (!satellite.battery) return null;
   const { times_s, charge_wh, capacity_wh } = satellite.battery;
   const least = leastOf(charge_wh);
+  const lowest_s = times_s[charge_wh.indexOf(least)];
   const chargeAt = (time_s) => {
-    const at = Math.min(times_s.findLastIndex((each) => each <= time_s), times_s.length - 2);
+    const at = Math.min(
+      times_s.findLastIndex((each) => each <= time_s),
+      times_s.length - 2,
+    );
     const share = (time_s - times_s[at]) / (times_s[at + 1] - times_s[at] || 1);
     return charge_wh[at] + share * (charge_wh[at + 1] - charge_wh[at]);
   };
   return {
     title: `Battery of ${satellite.id}, in Wh`,
-    summary: `Lowest: ${numberText(least)} Wh at ${momentText(times_s[charge_wh.indexOf(least)])}. Eclipses are shaded.`,
+    summary: `Lowest: ${numberText(least)} Wh at ${momentText(lowest_s)}. Eclipses are shaded.`,
     across: [0, plan.horizon_s],
     up: [Math.min(0, least), capacity_wh],
     limit: [capacity_wh, `capacity ${numberText(capacity_wh)}`],
     ticks: (count) => timeTicks(0, plan.horizon_s, count),
-    tip: (time_s) => (time_s >= 0 && time_s <= plan.horizon_s ? [`${numberText(chargeAt(time_s))} Wh`, momentText(time_s)] : null),
+    tip: (time_s) =>
+      time_s >= 0 && time_s <= plan.horizon_s ? [`${numberText(chargeAt(time_s))} Wh`, momentText(time_s)] : null,
     paint(context, x, y) {
       const [top, height] = [y(capacity_wh), y(Math.min(0, least)) - y(capacity_wh)];
       Object.assign(context, { fillStyle: colour("eclipse"), globalAlpha: 0.5 });
       for (const [from_s, to_s] of satellite.eclipses_s) context.fillRect(x(from_s), top, x(to_s) - x(from_s), height);
       context.globalAlpha = 1;
-      paintCurve(context, times_s.map((time_s, at) => [x(time_s), y(charge_wh[at])]), y(0), satellite.colour);
+      paintCurve(
+        context,
+        times_s.map((time_s, at) => [x(time_s), y(charge_wh[at])]),
+        y(0),
+        satellite.colour,
+      );
       context.fillStyle = colour(least < -ROUNDING ? "bad" : "muted");
       context.fillRect(x(0), Math.round(y(0)), x(plan.horizon_s) - x(0), 1);
       context.fillStyle = colour("ink");

@@ -7,7 +7,7 @@ import { momentText, numberText, outcomeText, spanText } from "./words.js";
 
 const PANEL_LINES = 18;
 const LEAST_LISTED = 5;
-const LISTED_NEIGHBOURS = 40;
+const LISTED_NEIGHBOURS = 30;
 
 export function startSide() {
   startOutcomes();
@@ -31,16 +31,28 @@ function startOutcomes() {
       markOf(outcome),
       element("span", {}, capitalised(outcome.label)),
       element("b", {}, numberText(outcome.tasks.length)),
-      element("progress", { value: outcome.tasks.length / tasks.length, "aria-hidden": true, style: { color: `var(--${outcome.kind})` } }),
+      element("progress", {
+        value: outcome.tasks.length / tasks.length,
+        "aria-hidden": true,
+        style: { color: `var(--${outcome.kind})` },
+      }),
     ),
   );
   const hint = element("span", { class: "muted" }, tasks.length ? "Click to filter" : "No tasks");
   fill(byId("outcomes"), element("header", {}, element("h2", {}, "Outcomes"), hint), buttons);
-  watch("filter", () => buttons.forEach((button, at) => button.setAttribute("aria-pressed", outcomes[at] === state.outcome)));
+  watch("filter", () =>
+    buttons.forEach((button, at) => button.setAttribute("aria-pressed", outcomes[at] === state.outcome)),
+  );
 }
 
 const taskItem = (task, note) =>
-  element("li", {}, markOf(task.outcome), element("button", { class: "plain", onclick: () => selectTask(task) }, task.label), element("span", {}, note));
+  element(
+    "li",
+    {},
+    markOf(task.outcome),
+    element("button", { class: "plain", onclick: () => selectTask(task) }, task.label),
+    element("span", {}, note),
+  );
 
 /** With nothing selected: the tasks that a planner will be asked about first. */
 function highlights() {
@@ -49,7 +61,11 @@ function highlights() {
   const room = Math.max(LEAST_LISTED, PANEL_LINES - 2 * outcomes.length);
   const list = (title, listed) => [
     element("header", {}, element("b", {}, title), element("span", { class: "muted" }, "Priority")),
-    element("ul", {}, listed.map((task) => taskItem(task, numberText(task.priority)))),
+    element(
+      "ul",
+      {},
+      listed.map((task) => taskItem(task, numberText(task.priority))),
+    ),
   ];
   const spare = room - (leftOut.length && leftOut.length + 2);
   return [
@@ -60,19 +76,31 @@ function highlights() {
 
 function facts(pairs) {
   const known = Object.entries(pairs).filter(([, value]) => value);
-  return element("dl", {}, known.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]));
+  return element(
+    "dl",
+    {},
+    known.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]),
+  );
 }
 
 function taskDetails(task) {
   const button = (id, text, onclick, style) => element("button", { id, onclick, class: style }, text);
   return [
-    element("header", {}, element("h2", {}, task.label), button("clear", "Clear", () => selectTask(null), "link")),
+    element(
+      "header",
+      {},
+      element("h2", {}, task.label),
+      button("clear", "Clear", () => selectTask(null), "link"),
+    ),
     element("p", { class: "outcome" }, markOf(task.outcome), outcomeText(task)),
     element(
       "div",
       { class: "controls" },
       button("close-in", "Zoom to it", () => announce("close-in")),
-      task.action && [button("previous", "Previous", () => stepTask(-1, true)), button("next", "Next", () => stepTask(1, true))],
+      task.action && [
+        button("previous", "Previous", () => stepTask(-1, true)),
+        button("next", "Next", () => stepTask(1, true)),
+      ],
     ),
     facts({
       Task: task.name && task.id,
@@ -83,7 +111,16 @@ function taskDetails(task) {
       Due: task.due_s !== null && momentText(task.due_s),
       Sensor: task.sensor,
     }),
-    ...(task.action ? actionDetails(task) : [element("p", { class: "muted" }, element("code", {}, "cpaos explain"), " tells more about a task that is left out.")]),
+    ...(task.action
+      ? actionDetails(task)
+      : [
+          element(
+            "p",
+            { class: "muted" },
+            element("code", {}, "cpaos explain"),
+            " tells more about a task that is left out.",
+          ),
+        ]),
   ];
 }
 
@@ -99,8 +136,13 @@ function actionDetails(task) {
       Outline: schematic && "schematic",
     }),
     others.length && element("h3", {}, `In the same strip: ${counted(others.length, "other task")}`),
-    element("ul", {}, others.slice(0, LISTED_NEIGHBOURS).map((shot) => taskItem(shot.task, clockText(shot.start_s)))),
-    others.length > LISTED_NEIGHBOURS && element("p", { class: "muted" }, `and ${numberText(others.length - LISTED_NEIGHBOURS)} more`),
+    element(
+      "ul",
+      {},
+      others.slice(0, LISTED_NEIGHBOURS).map((shot) => taskItem(shot.task, clockText(shot.start_s))),
+    ),
+    others.length > LISTED_NEIGHBOURS &&
+      element("p", { class: "muted" }, `and ${numberText(others.length - LISTED_NEIGHBOURS)} more`),
   ];
 }
 
@@ -111,7 +153,11 @@ function startSelectionBar() {
     const text = state.task ? `${state.task.label}: ${outcomeText(state.task)}` : "";
     const bar = byId("selection-bar");
     bar.hidden = !text || isPanelInView;
-    fill(bar, element("span", {}, text), element("button", { class: "link", onclick: () => announce("close-in") }, "Show on the map"));
+    fill(
+      bar,
+      element("span", {}, text),
+      element("button", { class: "link", onclick: () => announce("close-in") }, "Show on the map"),
+    );
     if (byId("spoken").textContent !== text) byId("spoken").textContent = text;
   };
   const follow = (entries) => {

@@ -6,7 +6,13 @@ export const wrapped = (lon) => lon - 360 * Math.round(lon / 360);
 /** A place has its longitude and latitude, and its vertical: x, y and z. */
 export function placeAt(lon, lat) {
   const across = Math.cos(lat * RADIAN);
-  return { lon, lat, x: across * Math.cos(lon * RADIAN), y: across * Math.sin(lon * RADIAN), z: Math.sin(lat * RADIAN) };
+  return {
+    lon,
+    lat,
+    x: across * Math.cos(lon * RADIAN),
+    y: across * Math.sin(lon * RADIAN),
+    z: Math.sin(lat * RADIAN),
+  };
 }
 
 export const placeToward = (x, y, z) => placeAt(Math.atan2(y, x) / RADIAN, Math.atan2(z, Math.hypot(x, y)) / RADIAN);
@@ -74,7 +80,8 @@ export function ringHolds({ places, west, east, south, north }, { lon, lat }) {
   let inside = false;
   for (let at = 1; at < places.length; at++) {
     const [a, b] = [places[at - 1], places[at]];
-    if (a.lat > lat !== b.lat > lat && lon < a.lon + ((lat - a.lat) * (b.lon - a.lon)) / (b.lat - a.lat)) inside = !inside;
+    if (a.lat > lat !== b.lat > lat && lon < a.lon + ((lat - a.lat) * (b.lon - a.lon)) / (b.lat - a.lat))
+      inside = !inside;
   }
   return inside;
 }

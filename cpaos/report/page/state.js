@@ -51,7 +51,9 @@ let searchable;
 export function filterTasks({ outcome = state.outcome, query = state.query }) {
   const words = folded(query).split(/\s+/).filter(Boolean);
   if (words.length) {
-    searchable ??= tasks.map((task) => folded([task.id, task.name, task.action?.satellite.id, task.outcome.label].join(" ")));
+    searchable ??= tasks.map((task) =>
+      folded([task.id, task.name, task.action?.satellite.id, task.outcome.label].join(" ")),
+    );
   }
   const matches = (task) => words.every((word) => searchable[task.index].includes(word));
   Object.assign(state, { outcome, query, shown: (outcome?.tasks ?? tasks).filter(matches) });

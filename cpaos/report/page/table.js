@@ -27,6 +27,8 @@ const TASK_COLUMNS = [
 
 export class TaskTable {
   grid = byId("tasks");
+  /** The rows that exist, by their tasks. */
+  made = new Map();
 
   constructor() {
     this.heads = TASK_COLUMNS.map((column) => {
@@ -61,10 +63,13 @@ export class TaskTable {
     const shown = new Set(state.shown);
     this.rows = this.sorted.filter((task) => shown.has(task)).slice(0, MOST_ROWS);
     const all = counted(tasks.length, "task");
-    byId("task-count").textContent = this.rows.length < tasks.length ? `${numberText(this.rows.length)} of ${all}` : all;
+    byId("task-count").textContent =
+      this.rows.length < tasks.length ? `${numberText(this.rows.length)} of ${all}` : all;
     byId("task-rows").style.height = `${this.rows.length * ROW_PX}px`;
     this.grid.setAttribute("aria-rowcount", this.rows.length + 1);
     this.grid.scrollTop = 0;
+    this.made.clear();
+    fill(byId("task-rows"));
     this.render();
   }
 
@@ -77,7 +82,16 @@ export class TaskTable {
   render() {
     const first = Math.max(0, Math.floor(this.grid.scrollTop / ROW_PX) - SPARE_ROWS);
     const inView = this.rows.slice(first, first + ROWS_IN_VIEW + 2 * SPARE_ROWS);
-    fill(byId("task-rows"), inView.map((task, at) => taskRow(task, first + at)));
+    for (const [task, row] of this.made) if (!inView.includes(task) && this.made.delete(task)) row.remove();
+    inView.forEach((task, at) => {
+      if (!this.made.has(task)) {
+        const row = taskRow(task, first + at);
+        this.made.set(task, row);
+        if (at) this.made.get(inView[at - 1]).after(row);
+        else byId("task-rows").prepend(row);
+      }
+      this.made.get(task).setAttribute("aria-selected", task === state.task);
+    });
     if (inView.includes(state.task)) this.grid.setAttribute("aria-activedescendant", `task-${state.task.index}`);
     else this.grid.removeAttribute("aria-activedescendant");
   }
@@ -85,7 +99,14 @@ export class TaskTable {
   press(event) {
     if (event.target !== this.grid) return;
     if (event.key === "Enter") return announce("close-in");
-    const moves = { ArrowDown: 1, ArrowUp: -1, PageDown: ROWS_IN_VIEW, PageUp: -ROWS_IN_VIEW, End: Infinity, Home: -Infinity };
+    const moves = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: ROWS_IN_VIEW,
+      PageUp: -ROWS_IN_VIEW,
+      End: Infinity,
+      Home: -Infinity,
+    };
     if (!(event.key in moves) || !this.rows.length) return;
     event.preventDefault();
     selectTask(this.rows[clamp(this.rows.indexOf(state.task) + moves[event.key], 0, this.rows.length - 1)]);
@@ -96,7 +117,7 @@ function taskRow(task, at) {
   const cells = TASK_COLUMNS.map(({ value, text = String, style }) =>
     element("div", { role: "gridcell", class: style }, value(task) != null && text(value(task))),
   );
-  const roles = { role: "row", "aria-rowindex": at + 2, "aria-selected": task === state.task };
+  const roles = { role: "row", "aria-rowindex": at + 2 };
   const place = { id: `task-${task.index}`, class: "task", style: { top: `${at * ROW_PX}px` } };
   return element("div", { ...roles, ...place, onclick: () => selectTask(task) }, cells);
 }
@@ -104,7 +125,10 @@ function taskRow(task, at) {
 function startFilters() {
   const [choice, search] = [byId("task-outcome"), byId("task-search")];
   const labels = ["All outcomes", ...outcomes.map((outcome) => capitalised(outcome.label))];
-  fill(choice, labels.map((label) => element("option", {}, label)));
+  fill(
+    choice,
+    labels.map((label) => element("option", {}, label)),
+  );
   choice.addEventListener("change", () => filterTasks({ outcome: outcomes[choice.selectedIndex - 1] ?? null }));
   search.addEventListener("input", () => filterTasks({ query: search.value }));
   search.addEventListener("keydown", (event) => {

@@ -14,7 +14,11 @@ function multiplesWithin(step, low, high) {
 export function roundTicks(low, high, count, leastStep = 0) {
   const rough = Math.max((high - low) / Math.max(count, 1), leastStep);
   const power = 10 ** Math.floor(Math.log10(rough));
-  return multiplesWithin([1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= rough), low, high);
+  return multiplesWithin(
+    [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= rough),
+    low,
+    high,
+  );
 }
 
 /** Round times of day, as [time, text]. Midnight is named by its date. */

@@ -93,7 +93,8 @@ function paintShots(context, { shots }, lane, right) {
     const x = lane.x(start_s);
     const room = (shots[at + 1] ? lane.x(shots[at + 1].start_s) : right) - x - 8;
     if (at) context.fillRect(x, lane.top + lane.height - 10, 1, 5);
-    if (room > 30 && x < lane.right) context.fillText(fitted(context, task.label, room), x + 4, lane.top + lane.height / 2);
+    if (room > 30 && x < lane.right)
+      context.fillText(fitted(context, task.label, room), x + 4, lane.top + lane.height / 2);
   });
 }
 

@@ -117,7 +117,10 @@ export class Timeline {
     }
     const slewing = satellite.actions.find(({ start_s, slew_s }) => !apart(start_s - slew_s, start_s));
     if (slewing) return { tip: ["Slew", `${angleText(slewing.slew_deg)} in ${durationText(slewing.slew_s)}`] };
-    for (const [name, spans_s] of [["Outage", satellite.outages_s], ["Eclipse", satellite.eclipses_s]]) {
+    for (const [name, spans_s] of [
+      ["Outage", satellite.outages_s],
+      ["Eclipse", satellite.eclipses_s],
+    ]) {
       const span_s = spans_s.find((each) => !apart(...each));
       if (span_s) return { tip: [`${name} of ${satellite.id}`, spanText(...span_s)] };
     }
@@ -126,9 +129,17 @@ export class Timeline {
 
   paint(context, width, height) {
     const { left, secondsPerPixel } = this;
-    const lane = { left, right: width - 16, height: LANE_PX, x: (time_s) => left + (time_s - state.span_s[0]) / secondsPerPixel };
+    const lane = {
+      left,
+      right: width - 16,
+      height: LANE_PX,
+      x: (time_s) => left + (time_s - state.span_s[0]) / secondsPerPixel,
+    };
     const scrolled = this.scroller.scrollTop;
-    for (const satellite of satellites.slice(Math.floor(scrolled / LANE_PX), Math.ceil((scrolled + height) / LANE_PX))) {
+    for (const satellite of satellites.slice(
+      Math.floor(scrolled / LANE_PX),
+      Math.ceil((scrolled + height) / LANE_PX),
+    )) {
       paintLane(context, satellite, { ...lane, top: AXIS_PX + satellite.index * LANE_PX - scrolled });
     }
     context.clearRect(0, 0, width, AXIS_PX);
