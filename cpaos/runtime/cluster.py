@@ -1,6 +1,7 @@
 """Reach a Dask cluster. Dask is an extra, and is imported only here."""
 
 import asyncio
+import logging
 import re
 import time
 from collections.abc import Iterator
@@ -31,8 +32,7 @@ def connect(address: str, patience_s: float = _PATIENCE_S) -> Iterator[Client]:
         _compare_versions(client, address)
         yield client
     finally:
-        with suppress(OSError):  # the scheduler may be gone by now
-            client.close(timeout=patience_s)
+        _close(client, patience_s)
 
 
 def worker_threads(client: Client) -> dict[str, int]:
@@ -67,6 +67,17 @@ async def _greet(dask: Any, address: str) -> None:
     async with dask.rpc(address, connection_args=dask.Security().get_connection_args("client")) as peer:
         if (kind := (await peer.identity())["type"]) != "Scheduler":
             raise ValueError(f"it is a {kind}")
+
+
+def _close(client: Client, patience_s: float) -> None:
+    """If the scheduler is gone, Dask logs a traceback here, which would bury our own message."""
+    logger = logging.getLogger("distributed.client")
+    usual, logger.disabled = logger.disabled, True
+    try:
+        with suppress(OSError):
+            client.close(timeout=patience_s)
+    finally:
+        logger.disabled = usual
 
 
 def _await_worker(client: Client, address: str, patience_s: float) -> None:

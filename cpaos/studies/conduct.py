@@ -14,7 +14,9 @@ from cpaos.runtime.progress import Progress
 from cpaos.runtime.threads import core_count
 from cpaos.search.population import UpdateRule
 from cpaos.studies.design import FULL, QUICK, Design, own_methods
-from cpaos.studies.dispatch import Dispatcher, in_turn, on_cluster, on_threads
+from cpaos.studies.dispatch.local import on_cores
+from cpaos.studies.dispatch.remote import on_cluster
+from cpaos.studies.dispatch.serial import Dispatcher, in_turn
 from cpaos.studies.experiments import comparison, convergence, gap, merging, sensitivity
 from cpaos.studies.jobs import Job, Record
 from cpaos.studies.pages import Page
@@ -77,7 +79,7 @@ def _dispatcher(scheduler: str | None, workers: int | None) -> Iterator[Dispatch
     if workers is not None and workers < 1:
         raise InputError(f"workers must be at least 1, not {workers}")
     if scheduler is None:
-        yield partial(on_threads, workers or core_count())
+        yield partial(on_cores, workers or core_count())
         return
     if workers is not None:
         warn("with a scheduler, the cluster decides how many runs are made at once; workers is ignored")

@@ -17,7 +17,7 @@ from cpaos.problem.merging import MergingArrays, merging_arrays
 from cpaos.problem.plan import Plan
 from cpaos.problem.problem import Problem, reachable_profit
 from cpaos.runtime.clock import Clock, compiling_s
-from cpaos.runtime.progress import Progress, silent
+from cpaos.runtime.progress import silent
 from cpaos.search.population import Evolution, evolve
 from cpaos.studies.jobs import Case, Job, Outcome, Settings
 from cpaos.studies.provenance import machine
@@ -28,12 +28,12 @@ _NOTICEABLE_COMPILE_S = 0.02
 _PREPARING = threading.Lock()
 
 
-def run_job(case: Case, settings: Settings, progress: Progress = silent) -> Outcome:
-    """Run a method and verify its best schedule. To stop it, raise from `progress`."""
+def run_job(case: Case, settings: Settings) -> Outcome:
+    """Run a method and verify its best schedule."""
     try:
         if settings.evolution:
-            return _evolved(case, settings, settings.evolution, progress)
-        return _solved(case, settings, progress)
+            return _evolved(case, settings, settings.evolution)
+        return _solved(case, settings)
     except CertificateError as error:
         raise CertificateError(f"{Job(case, settings)}: {error}") from None
 
@@ -59,7 +59,7 @@ def _prepared(case: Case) -> tuple[Problem, MergingArrays]:
     return problem, dag
 
 
-def _evolved(case: Case, settings: Settings, how: Evolution, progress: Progress) -> Outcome:
+def _evolved(case: Case, settings: Settings, how: Evolution) -> Outcome:
     problem, dag = prepared(case)
     how = replace(how, rule=copy.deepcopy(how.rule), seed=settings.seed)  # an object's state must not outlive a run
     curve: list[float] = []
@@ -68,7 +68,6 @@ def _evolved(case: Case, settings: Settings, how: Evolution, progress: Progress)
     def report(iteration: int, profit: float, best_plan: Callable[[], Plan]) -> None:
         curve.append(profit)
         plans[:] = [best_plan]
-        progress(settings.method, iteration / (how.iterations or 1))
 
     clock, began_s = Clock(settings.time_limit_s), time.thread_time()
     evaluations = evolve(problem.tables, dag, how, clock, report)
@@ -78,18 +77,13 @@ def _evolved(case: Case, settings: Settings, how: Evolution, progress: Progress)
     return _outcome(schedule, settings, cpu_s=cpu_s, iterations=len(curve) - 1, evaluations=evaluations, curve=curve)
 
 
-def _solved(case: Case, settings: Settings, progress: Progress) -> Outcome:
+def _solved(case: Case, settings: Settings) -> Outcome:
     limits: dict[str, Any] = {"time_limit_s": settings.time_limit_s, "iterations": settings.steps}
     for _ in range(2):
         began_s, compiled_s = time.thread_time(), compiling_s()
         try:
             schedule = solve(
-                case.scenario,
-                method=settings.method,
-                seed=settings.seed,
-                workers=settings.workers,
-                progress=progress,
-                **limits,
+                case.scenario, method=settings.method, seed=settings.seed, workers=settings.workers, **limits
             )
         except InputError as error:
             if settings.method != "exact":

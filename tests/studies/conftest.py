@@ -24,6 +24,7 @@ TINY = Sizes(
 def tiny_studies(monkeypatch):
     """`quick` means a few crowded scenarios, on which methods and seeds differ."""
     monkeypatch.setattr(conduct, "QUICK", TINY)
+    monkeypatch.setattr(conduct, "core_count", lambda: 1)  # only the tests of processes wait for them to start
     monkeypatch.setattr(design, "generate_paper", generate_small)
 
 

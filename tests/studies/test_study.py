@@ -59,11 +59,11 @@ def test_a_stopped_study_resumes_with_the_serial_results(tmp_path, read_rows):
 
     study("comparison", tmp_path / "serial", quick=True, workers=1)
     with pytest.raises(KeyboardInterrupt):
-        study("comparison", tmp_path / "out", quick=True, workers=3, progress=stop_halfway)
+        study("comparison", tmp_path / "out", quick=True, workers=1, progress=stop_halfway)
     kept = {file: file.stat().st_mtime_ns for file in (tmp_path / "out/runs").iterdir()}
     damaged, _ = kept.popitem()
     damaged.write_text('{"status": "feas')
-    result = study("comparison", tmp_path / "out", quick=True, workers=3)
+    result = study("comparison", tmp_path / "out", quick=True, workers=2)
     assert (result.runs, result.reused_runs) == (24, 11)
     assert kept == {file: file.stat().st_mtime_ns for file in kept}
     assert read_rows(tmp_path / "out/comparison-runs.csv") == read_rows(tmp_path / "serial/comparison-runs.csv")

@@ -36,4 +36,4 @@ def _tournament_winners(population: Population) -> Floats:
     size = len(population.profits)
     first, second = population.rng.integers(size, size=(2, size))
     winners = np.where(population.profits[first] >= population.profits[second], first, second)
-    return population.positions.take(winners, axis=0)
+    return np.asarray(population.positions[winners])

@@ -1,10 +1,12 @@
 """How far ISCA-MR, `hybrid` and `exact` are from the best proven bound."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import NamedTuple
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cpaos.model.errors import counted
@@ -114,6 +116,11 @@ def _draw(figure: Figure, rows: list[_Row], records: list[Record]) -> None:
         left.plot(ends, [y, y], color=style["color"], linewidth=0.8)
         left.plot(100 * row.gap, y, **style | {"label": None})
         right.plot(max(row.runtime_s, 1e-3), y, **style)
+    _label(left, right, names)
+    add_legend(figure, left, len(_METHODS))
+
+
+def _label(left: Axes, right: Axes, names: list[str]) -> None:
     labels = [name if len(name) <= _LONGEST_LABEL else f"…{name[1 - _LONGEST_LABEL :]}" for name in names]
     left.set_yticks(range(len(names)), labels)
     widest = max(left.get_xlim()[1], 1)
@@ -122,8 +129,9 @@ def _draw(figure: Figure, rows: list[_Row], records: list[Record]) -> None:
     right.set(xlabel="Time (s)", xscale="log")
     right.xaxis.set_major_formatter("{x:g}")
     right.tick_params(axis="x", which="minor", labelbottom=False)
+    shortest, longest = map(math.log10, right.get_xlim())
+    right.set_xlim(10.0 ** math.floor(shortest), 10.0 ** math.ceil(longest))  # whole decades, which have labels
     for axes in (left, right):
         axes.grid(axis="y", visible=False)
         for band in range(0, len(names), 2):
             axes.axhspan(band - 0.5, band + 0.5, color="0.96", zorder=0)
-    add_legend(figure, left, 3)

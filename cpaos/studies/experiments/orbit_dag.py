@@ -84,7 +84,7 @@ def _draw_panel(axes: Axes, dag: OrbitDag, places: dict[int, tuple[int, float]])
         xs, ys = zip(*(places[number] for number in strip), strict=True)
         axes.plot(xs, ys, marker="o", markersize=_VERTEX_PT + 4, zorder=1, **_BAND)
     for source, target in (edge for edge in dag.edges if edge[0] in places):
-        arrow = _ARROW | (_TAKEN if (source, target) in taken else _NOT_TAKEN | {"connectionstyle": "arc3,rad=0.4"})
+        arrow = _ARROW | (_TAKEN if (source, target) in taken else _NOT_TAKEN | {"connectionstyle": "arc3,rad=0.75"})
         axes.annotate("", places[target], places[source], arrowprops=arrow)
     xs, ys = zip(*places.values(), strict=True)
     axes.plot(xs, ys, zorder=4, **_VERTEX)

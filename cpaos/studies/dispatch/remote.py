@@ -1,0 +1,79 @@
+"""Runs on a Dask cluster."""
+
+import asyncio
+import pickle
+import queue
+import time
+from collections.abc import Mapping
+from concurrent.futures import CancelledError, Future
+from functools import partial
+from typing import Any
+
+from cpaos.model.errors import InputError
+from cpaos.runtime.cluster import Client, worker_threads
+from cpaos.studies.dispatch.serial import RESUME, Finished, packed
+from cpaos.studies.jobs import Case, Job, Outcome
+from cpaos.studies.running import run_job
+
+_POLL_S = 1.0
+_WORKERLESS_S = 60.0
+
+
+def on_cluster(client: Client, jobs: Mapping[str, Job]) -> Finished:
+    """Dask gives a lost worker's runs to the others. A run is released once it is here, so that it is not redone."""
+    # As tasks, and not scattered, the scenarios survive the loss of the worker that holds them.
+    cases = {job.case for job in jobs.values()}
+    sent = {case: client.submit(partial(pickle.loads, pickle.dumps(case)), pure=False) for case in cases}
+    ready: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+    waiting: dict[Future[Outcome], tuple[str, Any]] = {}
+    try:
+        for key, job in jobs.items():
+            task = client.submit(_run_packed, sent[job.case], packed(job.settings), pure=False)
+            # Fetched in the background: `task.result` would block for ever on a result lost with the last worker.
+            fetch = asyncio.run_coroutine_threadsafe(_fetch(task, job), client.loop.asyncio_loop)
+            waiting[fetch] = key, task
+            fetch.add_done_callback(ready.put)
+        while waiting:
+            fetch = _next_ready(client, ready)
+            key, task = waiting.pop(fetch)
+            task.release()
+            yield key, fetch.result()
+    finally:
+        for fetch, (_, task) in waiting.items():
+            fetch.cancel()
+            task.release()
+
+
+def _run_packed(case: Case, settings: bytes) -> Outcome:
+    return run_job(case, pickle.loads(settings))
+
+
+async def _fetch(task: Any, job: Job) -> Outcome:
+    from distributed import KilledWorker
+
+    try:
+        outcome: Outcome = await task
+    except KilledWorker:
+        raise InputError(f"every worker that ran {job} died. {RESUME}") from None
+    except CancelledError:
+        raise InputError(f"the scheduler was lost, or it cancelled {job}. {RESUME}") from None
+    return outcome
+
+
+def _next_ready(client: Client, ready: queue.SimpleQueue[Future[Outcome]]) -> Future[Outcome]:
+    staffed_s = time.monotonic()
+    while True:
+        try:
+            return ready.get(timeout=_POLL_S)
+        except queue.Empty:
+            if _has_workers(client):
+                staffed_s = time.monotonic()
+            elif time.monotonic() - staffed_s > _WORKERLESS_S:
+                raise InputError(f"the cluster has had no worker for {_WORKERLESS_S:.0f} s. {RESUME}") from None
+
+
+def _has_workers(client: Client) -> bool:
+    try:
+        return client.status == "running" and bool(worker_threads(client))
+    except OSError:
+        return False
