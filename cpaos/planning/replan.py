@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -115,7 +116,7 @@ def _search(
             bound(bounding, Clock(limit_s), limit_s * options.local_workers, options.local_workers)
         actions = actions_of(problem, run.plan)
         upper_bound = max(whole.proven_bound(bounding.upper_bound), profit_of(problem.scenario, actions))
-        facts = {"method": "replan", "seed": options.seed, "runtime_s": round(clock.elapsed_s, 4)}
+        facts: dict[str, Any] = {"method": "replan", "seed": options.seed, "runtime_s": round(clock.elapsed_s, 4)}
         new = certified_schedule(problem.scenario, actions, upper_bound, progress, **facts)
     if keyboard.was_pressed:
         raise Interrupted(new)

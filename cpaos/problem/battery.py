@@ -61,10 +61,13 @@ def _refresh(line: Timeline) -> None:
         craft = line.tables.crafts[line.tables.lanes[lane].satellite]
         root, node = 2 * craft.first_block, blocks + block
         effect = _integrate(line, craft, lane, block)
+        is_followed = k + 1 < tally.stale_blocks and line.stale_blocks[k + 1] == line.stale_blocks[k] + 1
         while node:
             spell = line.spells[root + node]
             spell.is_stale = False
             spell.gain_wh, spell.ceiling_wh, spell.needs_wh = effect
+            if is_followed and node % 2 == 0:
+                break  # the next block shares all that is above, and will see to it
             effect = _then(_effect_of(line.spells[root + (node & ~1)]), _effect_of(line.spells[root + (node | 1)]))
             node //= 2
     tally.stale_blocks = 0

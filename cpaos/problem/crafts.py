@@ -32,7 +32,10 @@ class Fleet(NamedTuple):
 def fleet_tables(scenario: Scenario) -> Fleet:
     """A row for each satellite. Motion and eclipses are tabled only for those whose rules need them."""
     crafts = new_table(Craft, len(scenario.satellites))
-    starts_s, samples, points, shadows = [np.zeros(0)], [], [], []
+    starts_s: list[Floats] = [np.zeros(0)]
+    samples: list[Table[Sample]] = []
+    points: list[Table[SlewPoint]] = []
+    shadows: list[Table[Shadow]] = []
     for row, satellite in enumerate(scenario.satellites):
         craft = crafts[row]
         _set_limits(craft, satellite)

@@ -53,7 +53,8 @@ def merging_graph(tables: Tables, windows: range, most_successors: int | None = 
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from(windows)
     tilts = zip(edges["low_tilt"].tolist(), edges["high_tilt"].tolist(), strict=True)
-    graph.add_weighted_edges_from(zip(edges["source"].tolist(), edges["target"].tolist(), tilts, strict=True), "tilts")
+    data = ({"tilts": each} for each in tilts)
+    graph.add_edges_from(zip(edges["source"].tolist(), edges["target"].tolist(), data, strict=True))
     return graph
 
 

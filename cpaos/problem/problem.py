@@ -39,10 +39,22 @@ class Problem:
         windows, pieces, unswept = survey(scenario, targets, mapper, progress)
         fixed = new_table(Shape, 0)
         lanes, window_lanes = find_lanes(fleet, windows, fixed)
-        times = float(scenario.time_step_s), scenario.horizon_s, 0.0
-        options = _options(windows, len(targets))
-        is_listed = scenario.windows is not None
-        tables = Tables(*times, is_listed, targets, windows, pieces, *options, window_lanes, lanes, *fleet, fixed)
+        first_option, options = _options(windows, len(targets))
+        tables = Tables(
+            step_s=float(scenario.time_step_s),
+            horizon_s=scenario.horizon_s,
+            not_before_s=0.0,
+            tilt_is_pitch=scenario.windows is not None,
+            targets=targets,
+            windows=windows,
+            pieces=pieces,
+            first_option=first_option,
+            options=options,
+            window_lanes=window_lanes,
+            lanes=lanes,
+            fixed=fixed,
+            **fleet._asdict(),
+        )
         return cls(scenario, tables, unswept)
 
     def proven_bound(self, upper_bound: float) -> float:

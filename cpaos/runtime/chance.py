@@ -10,7 +10,8 @@ Dice = NDArray[np.uint64]
 
 def new_dice(*seeds: int) -> Dice:
     """A generator's state. Different seeds, in any position, give unrelated streams."""
-    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64)
+    state = np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64)
+    return state.astype(np.uint64)
 
 
 @inner

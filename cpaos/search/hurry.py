@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpaos.problem.edits import reshape
-from cpaos.problem.journal import budgets_hold, forget, mark, undo
+from cpaos.problem.journal import Mark, budgets_hold, forget, mark, undo
 from cpaos.problem.moves import add_action, idle_before_s, remove_action
 from cpaos.problem.plan import Plan, load_plan, plan_of
 from cpaos.problem.shapes import grid_down, grid_up
@@ -13,7 +13,8 @@ from cpaos.runtime.arrays import Ints
 from cpaos.runtime.compiled import inner, kernel
 from cpaos.runtime.reference import by_reference
 
-_MOST_TRIES = 12
+_MOST_WINDOWS = 12
+_STARTS = 4
 _SWEEPS = 2
 
 
@@ -56,7 +57,7 @@ def _start_earlier(line: Timeline, slot: int) -> None:
 
 
 @inner
-def _fits(line: Timeline, slot: int, since: tuple[int, int]) -> bool:
+def _fits(line: Timeline, slot: int, since: Mark) -> bool:
     action = line.actions[slot]
     idle_s = min(idle_before_s(line, action), idle_before_s(line, line.actions[action.next]))
     return idle_s >= -ROUNDING and budgets_hold(line, since, action.satellite)
@@ -64,34 +65,39 @@ def _fits(line: Timeline, slot: int, since: tuple[int, int]) -> bool:
 
 @inner
 def _take_earlier_window(line: Timeline, task: int) -> None:
-    """Try a few starts in each earlier window. A move that would delay another action is not made."""
-    tables, window_now = line.tables, line.members[task].window
-    now_s = line.actions[line.members[task].action].start_s
+    """Move a lone task to the first of its other windows that has room."""
+    tables, member = line.tables, line.members[task]
+    window_now, now_s = member.window, line.actions[member.action].start_s
+    first = tables.first_option[task]
+    if tables.options[first] == window_now:
+        return
     forget(line)
     since = mark(line)
-    if remove_action(line, line.members[task].action):
-        for option in range(
-            tables.first_option[task], min(tables.first_option[task + 1], tables.first_option[task] + _MOST_TRIES)
-        ):
-            row = tables.options[option]
-            window = tables.windows[row]
-            last_s = min(window.last_s, now_s - tables.step_s)
-            for k in range(0 if row == window_now or last_s < window.first_s else 4):
-                start_s, before = grid_up(tables, window.first_s + (last_s - window.first_s) * k / 3), mark(line)
-                previous = action_before(line, tables.window_lanes[row], start_s)
-                if (
-                    line.actions[previous].end_s > start_s
-                    or line.actions[line.actions[previous].next].start_s < start_s + window.duration_s
-                ):
-                    continue
-                if add_action(line, row, previous, start_s) and not _delays_any(line, since, task, now_s):
-                    return
-                undo(line, before)
+    if remove_action(line, member.action):
+        for option in range(first, min(tables.first_option[task + 1], first + _MOST_WINDOWS)):
+            if tables.options[option] != window_now and _add_before(line, tables.options[option], now_s, since):
+                return
     undo(line, since)
 
 
 @inner
-def _delays_any(line: Timeline, since: tuple[int, int], task: int, was_s: float) -> bool:
+def _add_before(line: Timeline, row: int, now_s: float, since: Mark) -> bool:
+    """Try a few starts in a window, where the satellite is idle. A move that would delay another action is not made."""
+    tables, window = line.tables, line.tables.windows[row]
+    room_s = min(window.last_s, now_s - tables.step_s) - window.first_s
+    for k in range(_STARTS if room_s >= 0 else 0):
+        start_s, before = grid_up(tables, window.first_s + room_s * k / (_STARTS - 1)), mark(line)
+        previous = action_before(line, tables.window_lanes[row], start_s)
+        busy_s = line.actions[line.actions[previous].next].start_s
+        if line.actions[previous].end_s <= start_s <= busy_s - window.duration_s:
+            if add_action(line, row, previous, start_s) and not _delays_any(line, since, window.task, now_s):
+                return True
+            undo(line, before)
+    return False
+
+
+@inner
+def _delays_any(line: Timeline, since: Mark, task: int, was_s: float) -> bool:
     moved = line.members[task].action
     for k in range(since[0], line.tally[0].logged_actions):
         slot, before = line.action_log_slots[k], line.action_log[k]

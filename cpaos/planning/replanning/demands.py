@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Demands:
                 *(window for window in windows if window.task not in self.drop),
                 *_listed_for(self.add, scenario),
             )
-        return Scenario(**dict(scenario) | {"satellites": satellites, "tasks": tasks, "windows": windows})
+        return _changed(scenario, satellites=satellites, tasks=tasks, windows=windows)
 
     def _faults(self, scenario: Scenario) -> list[str]:
         tasks, satellites = {task.id for task in scenario.tasks}, [satellite.id for satellite in scenario.satellites]
@@ -70,6 +71,11 @@ class Demands:
         return satellite.model_copy(update={"outages": (*satellite.outages, *added)})
 
 
+def _changed(scenario: Scenario, **changes: Any) -> Scenario:
+    """Unlike a copy, this is checked."""
+    return Scenario(**dict(scenario) | changes)
+
+
 def _unknown(noun: str, names: Iterable[str], known: Collection[str]) -> list[str]:
     faults = []
     for name in names:
@@ -88,7 +94,7 @@ def _listed_for(tasks: Sequence[Task], scenario: Scenario) -> list[ListedWindow]
         warn("the scenario lists its windows, and those of a new task can be added only from its position and an orbit")
     if not placed or not orbiting:
         return []
-    real = Scenario(**dict(scenario) | {"satellites": orbiting, "tasks": placed, "windows": None})
+    real = _changed(scenario, satellites=orbiting, tasks=placed, windows=None)
     windows, pieces = find_windows(real, target_table(real))
     found = []
     for row in np.flatnonzero(windows["last_s"] > windows["first_s"] + 1e-3).tolist():

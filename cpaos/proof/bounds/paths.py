@@ -44,9 +44,17 @@ class Paths(NamedTuple):
 def new_paths(tables: Tables, candidates: Candidates, workers: int) -> Paths:
     """Room for the paths."""
     count, tasks = len(candidates.rows), len(tables.targets)
-    worths = np.zeros(tasks), np.zeros(count), np.zeros(count)
-    uses = np.zeros((workers, tasks), np.int64)
-    return Paths(tables, candidates, *worths, *np.zeros((2, count), np.int64), np.zeros(len(tables.lanes)), uses)
+    return Paths(
+        tables,
+        candidates,
+        values=np.zeros(tasks),
+        up_to=np.zeros(count),
+        best_by_end=np.zeros(count),
+        previous=np.zeros(count, np.int64),
+        blocked=np.zeros(count, np.int64),
+        lane_worths=np.zeros(len(tables.lanes)),
+        uses=np.zeros((workers, tasks), np.int64),
+    )
 
 
 def bound_at(paths: Paths, prices: Floats) -> float:
