@@ -63,10 +63,10 @@ function paintName(context, text, x, y) {
   context.fillText(text, x, y);
 }
 
-/** The most important first, and only where a name hides nothing else. */
+/** The most important first, and only where a name hides nothing else. Serial numbers show only close up. */
 function paintNames(context, view, spots) {
   const boxes = [];
-  const named = spots.filter(({ task }) => task.name || spots.length < 2 * MOST_NAMES);
+  const named = spots.filter(({ task }) => task.name || !/\d/.test(task.id) || spots.length < 2 * MOST_NAMES);
   for (const { task, x, y } of named.sort((a, b) => b.task.priority - a.task.priority)) {
     const text = fitted(context, task.label, 140);
     const [left, right] = [x + 7, x + 7 + context.measureText(text).width];

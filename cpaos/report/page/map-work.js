@@ -14,7 +14,7 @@ for (const action of actions) {
   action.edges = action.rings.flatMap((ring) => edgesOf(ring, 360, 180));
 }
 
-const inSpan = ({ start_s, end_s }) => end_s >= state.span_s[0] && start_s <= state.span_s[1];
+export const inSpan = ({ start_s, end_s }) => end_s >= state.span_s[0] && start_s <= state.span_s[1];
 const samplesOf = (stretch) => (stretch.places ??= placesOf(unpackPath(stretch.path, plan.per_degree.track)));
 const sampleAt = (stretch, time_s) =>
   clamp((time_s - stretch.start_s) / (stretch.end_s - stretch.start_s), 0, 1) * (samplesOf(stretch).length - 1);

@@ -3,7 +3,7 @@ import { byId, element, fill } from "./dom.js";
 import { steer } from "./gestures.js";
 import { paintEarth } from "./map-earth.js";
 import { paintSelection, paintTargets, targetNear } from "./map-targets.js";
-import { actionCovering, nadirAt, paintFootprints, paintTracks, trackedSatellites } from "./map-work.js";
+import { actionCovering, inSpan, nadirAt, paintFootprints, paintTracks, trackedSatellites } from "./map-work.js";
 import { actions, outcomes, plan, satellites, tasks } from "./plan.js";
 import { Flat, Globe } from "./projections.js";
 import { cosineBetween, middleOf, placeAt, reachOf } from "./sphere.js";
@@ -183,10 +183,10 @@ function mapLegend() {
 function mapNote() {
   const unplaced = tasks.filter((task) => !task.place).length;
   const orbitless = satellites.filter((satellite) => !satellite.has_orbit).length;
-  const hidden = actions.filter(({ start_s, end_s }) => end_s < state.span_s[0] || start_s > state.span_s[1]).length;
+  const hasFaded = actions.some((action) => action.rings.length && !inSpan(action));
   const notes = [
     state.shown.length < tasks.length && `Filtered to ${counted(state.shown.length, "task")}.`,
-    hidden && "Footprints outside the timeline's span are faded.",
+    hasFaded && "Footprints outside the timeline's span are faded.",
     unplaced && `No position for ${counted(unplaced, "task")}.`,
     orbitless && `No orbit for ${counted(orbitless, "satellite")}.`,
     actions.some((action) => action.schematic) &&
