@@ -25,7 +25,7 @@ def deliver_scenario(user: Session, scenario: Scenario, path: str) -> None:
 def deliver_schedule(user: Session, schedule: Schedule, path: str) -> None:
     """Write a schedule, and print its summary."""
     _write(user, schedule, path)
-    lines, facts = summary_with_reach(user, schedule)
+    lines, facts = schedule_summary(schedule, user.times_s)
     user.result([*lines, f"wrote {path}"], facts | {"interrupted": False, "output": path})
 
 
@@ -38,15 +38,6 @@ def deliver_revision(user: Session, before: Schedule, revision: Revision, path: 
     facts |= {"profit_before": before.profit, "changes": revision.changes, "interrupted": False, "output": path}
     changes = [f"  {change}" for change in revision.changes]
     user.result([f"{count}; {profits}", *changes, *lines, f"wrote {path}"], facts)
-
-
-def summary_with_reach(user: Session, schedule: Schedule) -> tuple[list[str], dict[str, object]]:
-    """A schedule's summary, with the count of the tasks that could be imaged at all."""
-    from cpaos.api.windows import reachable_count
-
-    with user.timing("windows"):
-        reachable = reachable_count(schedule)
-    return schedule_summary(schedule, user.times_s, reachable)
 
 
 @contextmanager

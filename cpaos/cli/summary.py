@@ -26,9 +26,7 @@ def scenario_summary(scenario: Scenario, path: str) -> tuple[list[str], Facts]:
     return [_heading(scenario), f"wrote {path}"], facts
 
 
-def schedule_summary(
-    schedule: Schedule, times_s: Mapping[str, float], reachable: int | None = None
-) -> tuple[list[str], Facts]:
+def schedule_summary(schedule: Schedule, times_s: Mapping[str, float]) -> tuple[list[str], Facts]:
     """What every command that makes a schedule prints. `times_s` are those that the schedule does not know of."""
     merged = [len(action.tasks) for action in schedule.actions if len(action.tasks) > 1]
     facts = {
@@ -40,7 +38,7 @@ def schedule_summary(
         "upper_bound": schedule.upper_bound,
         "gap": schedule.gap,
         "tasks": len(schedule.scenario.tasks),
-        "reachable_tasks": reachable,
+        "reachable_tasks": schedule.reachable_tasks,
         "imaged_tasks": len(schedule.task_ids),
         "actions": len(schedule.actions),
         "merged_strips": len(merged),

@@ -66,6 +66,8 @@ class Schedule(Frozen):
     profit_ratio: float | None = None
     upper_bound: float | None = None
     """No valid schedule of the scenario earns more."""
+    reachable_tasks: int | None = None
+    """How many tasks have a window."""
     runtime_s: float = 0
     """Search and bounds: the time that a time limit covers."""
     other_times_s: dict[str, float] = Field(default_factory=dict)

@@ -39,7 +39,13 @@ class Run:
         """The fields of a schedule that tell how the run went."""
         iteration, time_s, profit = zip(*self._points, strict=True) if self._points else ((), (), ())
         history = History(iteration=iteration, time_s=time_s, profit=profit)
-        return {"stages": self.stages, "history": history, "evaluations": self.evaluations}
+        reachable = int(np.count_nonzero(np.diff(self.problem.tables.first_option)))
+        return {
+            "stages": self.stages,
+            "history": history,
+            "evaluations": self.evaluations,
+            "reachable_tasks": reachable,
+        }
 
     def offer(self, plan: Plan) -> bool:
         """Keep a valid plan if it earns more than the best so far."""

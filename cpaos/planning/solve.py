@@ -25,7 +25,7 @@ from cpaos.runtime.threads import map_threads
 from cpaos.search.improve.crew import Crew, LocalCrew
 from cpaos.search.population import UpdateRule
 
-_POPULATION_BOUND_SHARE = 0.2
+_POPULATION_BOUND_CORE_S = 0.8
 _UNSWEPT_NOTE = (
     "Some targets are also in view while their pitch rises, as near the horizon or from a high orbit. "
     "No strip is planned then, so the bound is only the priority of all that is in view."
@@ -115,8 +115,7 @@ class _Solving:
     def _evolve(self, run: Run) -> None:
         """The method has the first call on the time. The bound gets a little of what it leaves."""
         run_population_method(run, self.options.method_name, self.options.evolution())
-        limit_s = min(run.clock.left_s, _POPULATION_BOUND_SHARE * run.clock.elapsed_s)
-        bound(run, Clock(limit_s), limit_s * self.options.local_workers, self.options.local_workers)
+        bound(run, run.clock, _POPULATION_BOUND_CORE_S, self.options.local_workers)
 
     def schedule(self, was_interrupted: bool) -> Schedule:
         run, actions, facts = self._run, self._warm_actions, {}

@@ -6,13 +6,11 @@ import networkx as nx
 import pytest
 
 import cpaos
-from cpaos.api.windows import reachable_count
 from tests.support.scenarios import (
     at,
     circular_orbit,
     make_satellite,
     make_scenario,
-    make_schedule,
     make_task,
     make_window,
     point_seen,
@@ -69,10 +67,10 @@ def test_no_window_is_no_error(tmp_path):
     assert (tmp_path / "w.csv").read_text().count("\n") == 1
 
 
-def test_the_quick_count_of_reachable_tasks_is_the_full_one():
+def test_a_schedule_counts_the_same_reachable_tasks():
     scenario = cpaos.generate_fleet(10, 200, hours=3)
     count = len({window.task for window in cpaos.windows(scenario)})
-    assert 0 < count == reachable_count(make_schedule(scenario, [])) < 200
+    assert 0 < count == cpaos.solve(scenario, iterations=0).reachable_tasks < 200
 
 
 def test_a_dag_worked_out_by_hand():

@@ -16,12 +16,13 @@ def demo(
     """
     with session(as_json) as user:
         from cpaos.api import demo as api
-        from cpaos.cli.delivery import best_so_far_kept, summary_with_reach
+        from cpaos.cli.delivery import best_so_far_kept
+        from cpaos.cli.summary import schedule_summary
 
         scenario_path, schedule_path, report_path = map(str, api.demo_files(output))
         with best_so_far_kept(user, schedule_path):
             schedule = api.demo(output, progress=user.progress)
-        lines, facts = summary_with_reach(user, schedule)
+        lines, facts = schedule_summary(schedule, user.times_s)
         lines += [f"wrote {scenario_path} and {schedule_path}", f"open {report_path} in a browser to see the plan"]
         files = {"output": schedule_path, "scenario": scenario_path, "report": report_path}
         user.result(lines, facts | {"interrupted": False} | files)

@@ -13,10 +13,11 @@ from cpaos.runtime.clock import Clock
 # What a step costs on one core. These only size the work; the clock ends it.
 _S_PER_CANDIDATE = 1.2e-7
 _S_PER_WINDOW = 1e-7
+_S_PER_STRIP_WINDOW = 5e-6  # at the coarsest grain
 _S_PER_COVER = 2e-7
 _MOST_CANDIDATES = 4_000_000
-_FEWEST_STEPS, _MOST_STEPS = 30, 1500
-_USUAL_SWEEPS, _MOST_SWEEPS = 16, 60
+_FEWEST_STEPS, _MOST_STEPS, _MOST_BIDS = 30, 1500, 300
+_FEWEST_SWEEPS, _USUAL_SWEEPS, _MOST_SWEEPS = 10, 16, 60
 _WORTHWHILE = 0.001
 
 
@@ -45,9 +46,11 @@ def upper_bounds(
             return
     if not tables.crafts["is_strip"].any():
         step_count = int((core_s / 2 if step_count else core_s) / (_S_PER_WINDOW * len(tables.windows) + 2e-3))
-        bounds = auction_bounds(tables, workers, min(max(step_count, _FEWEST_STEPS), _MOST_STEPS // 3))
-        yield from takewhile(lambda _: not clock.expired, bounds)
-    else:
+        if step_count >= _FEWEST_STEPS:
+            yield from takewhile(
+                lambda _: not clock.expired, auction_bounds(tables, workers, min(step_count, _MOST_BIDS))
+            )
+    elif core_s >= _FEWEST_SWEEPS * (_S_PER_STRIP_WINDOW * len(tables.windows) + 0.01):
         yield from _packing_bounds(tables, known, core_s, clock, workers)
 
 
@@ -55,7 +58,7 @@ def _packing_bounds(tables: Tables, known: float, core_s: float, clock: Clock, w
     from cpaos.proof.bounds.packing import packing_bounds  # loads OR-Tools
 
     sweeps = packing_bounds(tables, workers, 0.7 * core_s / (_USUAL_SWEEPS * _S_PER_COVER))
-    for count in range(_MOST_SWEEPS):
+    for count in range(_MOST_SWEEPS if clock.limit_s < math.inf else _USUAL_SWEEPS):
         began_s = clock.elapsed_s
         bound, estimate = next(sweeps)
         known = min(known, bound)
