@@ -5,7 +5,7 @@ import math
 from cpaos.planning.evolving import allocate_first
 from cpaos.planning.options import Options
 from cpaos.planning.run import Run
-from cpaos.planning.stages import bound, close_small, close_tracks, hurry, search
+from cpaos.planning.stages import bound, close_small, close_tracks, fill_up, hurry, search
 from cpaos.proof.bounds.bounds import path_step_count
 from cpaos.proof.exact.size import is_small
 from cpaos.runtime.clock import Clock
@@ -20,7 +20,9 @@ _BOUND_CORE_S_PER_STEP = 1e-5
 _SMALL_SEARCH_S = 1.0
 _CLOSING_SHARE = 0.7
 _CLOSING_NEEDS_S = 45.0
-_HURRY_S_PER_TASK = 1e-5
+_FILL_SHARE = 0.1
+_FILL_S_PER_WINDOW = 1e-6
+_HURRY_S_PER_TASK = 2e-5
 
 
 def run_hybrid(run: Run, options: Options, crew: Crew) -> None:
@@ -44,10 +46,14 @@ def run_exact(run: Run, options: Options, crew: Crew) -> None:
 
 def _search_by_count(run: Run, options: Options, crew: Crew, steps: int) -> None:
     """Nothing here is sized by the clock, and CP-SAT's racing workers are left out, so a run can be repeated."""
+    if not steps:
+        return
+    fill_up(run, crew, run.clock.share(1), options.seed)
     probe_steps = round(_PROBE_SHARE * steps)
     search(run, "probe", crew, Effort(run.clock.share(1), probe_steps, options.seed))
     bound(run, run.clock.share(1), max(steps * _BOUND_CORE_S_PER_STEP, 0.3), options.local_workers)
     search(run, "search", crew, Effort(run.clock.share(1), steps - probe_steps, options.seed + 1))
+    fill_up(run, crew, run.clock.share(1), options.seed + 1)
 
 
 def _search_then_prove(run: Run, options: Options, crew: Crew) -> None:
@@ -60,6 +66,7 @@ def _search_then_prove(run: Run, options: Options, crew: Crew) -> None:
 
 def _search_by_clock(run: Run, options: Options, crew: Crew) -> None:
     """A short, cool probe settles easy problems, and gives the bound a profit to aim at."""
+    fill_up(run, crew, run.clock.share(_FILL_SHARE), options.seed)
     probe_s = min(_PROBE_SHARE * run.clock.limit_s, _PROBE_S_PER_TASK * len(run.problem.tables.targets) + 0.1)
     search(run, "probe", crew, Effort(Clock(min(probe_s, run.clock.left_s)), seed=options.seed, heat=0.3))
     if run.profit >= run.upper_bound * (1 - _NEARLY_THERE):
@@ -71,6 +78,7 @@ def _search_by_clock(run: Run, options: Options, crew: Crew) -> None:
     if closing_s:
         close_tracks(run, Clock(_usable_s(run)), options.seed, options.local_workers)
         search(run, "search", crew, Effort(Clock(_usable_s(run)), seed=options.seed + 3))
+    fill_up(run, crew, Clock(_usable_s(run, fills=False)), options.seed + 1)
 
 
 def _bound_by_clock(run: Run, options: Options, limit_s: float) -> None:
@@ -78,6 +86,8 @@ def _bound_by_clock(run: Run, options: Options, limit_s: float) -> None:
     bound(run, Clock(limit_s), limit_s * options.local_workers, options.local_workers)
 
 
-def _usable_s(run: Run) -> float:
-    """The time that is left, less what bringing the actions forward will take."""
-    return max(run.clock.left_s - 0.01 - _HURRY_S_PER_TASK * len(run.problem.tables.targets), 0.0)
+def _usable_s(run: Run, *, fills: bool = True) -> float:
+    """The time that is left, less what the last stages will take."""
+    tables = run.problem.tables
+    filling_s = min(_FILL_S_PER_WINDOW * len(tables.windows) + 0.01, _FILL_SHARE * run.clock.limit_s) if fills else 0.0
+    return max(run.clock.left_s - filling_s - _HURRY_S_PER_TASK * len(tables.targets) - 0.005, 0.0)

@@ -6,7 +6,7 @@ from cpaos.proof.bounds.bounds import upper_bounds
 from cpaos.runtime.clock import Clock
 from cpaos.search.hurry import bring_forward
 from cpaos.search.improve.crew import Crew
-from cpaos.search.improve.rounds import Effort, improve
+from cpaos.search.improve.rounds import Effort, fill, improve
 
 
 def search(run: Run, name: str, crew: Crew, effort: Effort) -> None:
@@ -21,6 +21,13 @@ def search(run: Run, name: str, crew: Crew, effort: Effort) -> None:
             run.progress(name, latest.done)
             if run.is_optimal:
                 break
+
+
+def fill_up(run: Run, crew: Crew, clock: Clock, seed: int) -> None:
+    """Add the free tasks that fit."""
+    if not (run.is_optimal or clock.expired):
+        with run.stage("fill"):
+            _take(run, fill(run.problem.tables, run.plan, crew, clock, seed))
 
 
 def bound(run: Run, clock: Clock, core_s: float, workers: int) -> None:

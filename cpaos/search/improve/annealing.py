@@ -7,7 +7,7 @@ from cpaos.problem.tables import NONE
 from cpaos.runtime.chance import below, uniform
 from cpaos.runtime.compiled import inlined, inner, kernel
 from cpaos.runtime.reference import by_reference
-from cpaos.search.improve.recreate import recreate
+from cpaos.search.improve.recreate import add_to_pool, recreate
 from cpaos.search.improve.retiming import shift_run
 from cpaos.search.improve.ruin import ruin_near
 from cpaos.search.improve.state import Search
@@ -27,7 +27,13 @@ def anneal(search: Search, steps: int) -> None:
     line, status, tally = search.line, search.status[0], search.line.tally[0]
     for _ in range(steps):
         since, value = mark(line), tally.worth - tally.cost
-        _step(search, search.seeds[below(search.dice, status.seed_count)])
+        if status.next_to_fill == NONE:
+            favourite = _disturb(search, search.seeds[below(search.dice, status.seed_count)])
+        else:
+            favourite = search.seeds[status.next_to_fill]
+            add_to_pool(search, _own_window(search, favourite), len(line.tables.options))
+            status.next_to_fill += 1
+        recreate(search, favourite)
         is_best = tally.worth > status.best_worth * (1 + 1e-12)
         if is_best or tally.worth - tally.cost >= value + status.temperature * math.log(uniform(search.dice)):
             _note_changes(search)
@@ -39,13 +45,16 @@ def anneal(search: Search, steps: int) -> None:
 
 
 @inlined
-def _step(search: Search, task: int) -> None:
-    """Retime the task's action; or ruin the plan around some of its windows, so that passes can trade, and recreate."""
+def _disturb(search: Search, task: int) -> int:
+    """Retime the task's action; or ruin the plan around some of its windows, so that passes can trade.
+
+    Returns a task that is to be put back first, or `NONE`.
+    """
     line, dice = search.line, search.dice
     member = line.members[task]
     if member.window != NONE and uniform(dice) < _SHIFT_ODDS:
         shift_run(search, member.action)
-        return
+        return NONE
     favourite = task if member.window == NONE and uniform(dice) < _FAVOUR_ODDS else NONE
     for site in range(1 + below(dice, _MOST_SITES)):
         window = _own_window(search, task)
@@ -54,7 +63,7 @@ def _step(search: Search, task: int) -> None:
             first, end = max(window - _FAR_WINDOWS, lane.first_window), min(window + _FAR_WINDOWS, lane.end_window)
             window = first + below(dice, end - first)
         ruin_near(search, window)
-    recreate(search, favourite)
+    return favourite
 
 
 @inner

@@ -41,6 +41,8 @@ class Part:
     """The round ends with its steps or its time, whichever comes first."""
     seed: int
     stay: Stay | None = None
+    fills: bool = False
+    """In place of annealing, try each seed in turn, a free task, in all of its windows."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ def search_part(search: Search, part: Part) -> PartResult:
     search.best.windows[:], search.best.starts_s[:] = part.plan
     search.is_unsaved[:], status.unsaved = False, 0
     status.temperature, status.best_worth = part.temperature, line.tally[0].worth
+    status.next_to_fill = 0 if part.fills else NONE
     steps, next_steps = 0, _FIRST_STEPS
     while len(part.seeds) and steps < part.steps and not (steps and clock.expired):
         began_s, next_steps = clock.elapsed_s, min(next_steps, part.steps - steps)

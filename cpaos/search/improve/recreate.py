@@ -10,17 +10,15 @@ from cpaos.search.improve.insertion import consider_window
 from cpaos.search.improve.state import POOL_SIZE, Search, Waiting
 
 _MOST_NOISE = 2.0
-_OTHER_WINDOWS = 4
-"""How many more windows a task that was just freed may try. For one that was free already, they have not changed."""
 
 
 @inner
-def add_to_pool(search: Search, window: int, was_imaged: bool) -> None:
+def add_to_pool(search: Search, window: int, other_windows: int) -> None:
     """Let a window's task wait for the next recreation, if it does not already."""
     task, status = search.line.tables.windows[window].task, search.status[0]
     if status.waiting < POOL_SIZE and not search.is_waiting[task]:
         entry = search.pool[status.waiting]
-        entry.task, entry.window, entry.was_imaged, search.is_waiting[task] = task, window, was_imaged, True
+        entry.task, entry.window, entry.other_windows, search.is_waiting[task] = task, window, other_windows, True
         status.waiting += 1
 
 
@@ -62,7 +60,7 @@ def _insert(search: Search, entry: Waiting) -> None:
     own_first = is_home or uniform(search.dice) < 0.5
     if own_first:
         consider_window(search, entry.window)
-    if entry.was_imaged and not (is_home and best.window != NONE):
+    if entry.other_windows and not (is_home and best.window != NONE):
         _consider_others(search, entry)
     if best.cost > 0 and not own_first:
         consider_window(search, entry.window)
@@ -80,7 +78,7 @@ def _consider_others(search: Search, entry: Waiting) -> None:
     offset = below(search.dice, count)
     for k in range(count):
         window = tables.options[first + (offset + k) % count]
-        if tried == _OTHER_WINDOWS or search.insertion[0].cost <= 0:
+        if tried == entry.other_windows or search.insertion[0].cost <= 0:
             return
         if window != entry.window and search.owns_lane[tables.window_lanes[window]]:
             consider_window(search, window)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpaos.problem.plan import Plan
-from cpaos.problem.tables import Tables
+from cpaos.problem.tables import NONE, Tables
 from cpaos.problem.timeline import Usage
 from cpaos.runtime.arrays import Flags
 from cpaos.runtime.clock import Clock
@@ -74,6 +74,24 @@ def improve(tables: Tables, plan: Plan, crew: Crew, effort: Effort) -> Iterator[
         done = steps / effort.steps if effort.steps else effort.clock.elapsed_s / max(effort.clock.limit_s, 1e-9)
         done = 1.0 if effort.clock.expired else min(done, 1.0)
         yield Round(best, steps, done)
+
+
+def fill(tables: Tables, plan: Plan, crew: Crew, clock: Clock, seed: int) -> Plan:
+    """Add the free tasks that fit, highest priority first. Annealing may never get round to all."""
+    rng = np.random.default_rng([seed % 2**64, crew.size])
+    splitter, prices = Splitter(tables, crew.size, rng), new_table(Usage, len(tables.orbit_starts_s))
+    rates = tables.targets["priority"] / tables.targets["duration_s"]
+    prices["price_per_imaging_s"] = prices["price_per_slewing_s"] = 1e-3 * rates[rates > 0].min(initial=1.0)
+    order = np.lexsort((rng.random(len(rates)), -rates, -tables.targets["priority"]))
+    for _ in range(min(splitter.part_count, 2)):
+        lane_parts, task_parts = splitter.split(plan)
+        parts = []
+        for k in range(splitter.part_count):
+            seeds = order[(task_parts[order] == k) & (plan.windows[order] == NONE)]
+            orders = prices, 0.0, len(seeds), clock.left_s, int(rng.integers(2**62))
+            parts.append(Part(plan, lane_parts == k, task_parts == k, seeds, *orders, fills=True))
+        plan = merged([result.best for result in crew.search(parts)], parts)
+    return plan
 
 
 def _focus(plan: Plan, effort: Effort) -> Flags | bool:

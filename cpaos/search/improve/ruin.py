@@ -12,6 +12,8 @@ from cpaos.search.improve.state import Search
 
 _MOST_REMOVALS = 7
 _FREE_TASKS = 4
+_OTHER_WINDOWS = 4
+"""How many more windows a task that was just freed may try. For one that was free already, they have not changed."""
 _WINDOWS_SEEN = 120
 _LONGEST_WHOLE = 12
 """A strip of more tasks only ever loses some: it would hardly be rebuilt."""
@@ -38,7 +40,7 @@ def ruin_near(search: Search, centre: int) -> None:
             continue
         current = line.members[task].window
         if current == NONE and free_tasks > 0:
-            add_to_pool(search, window, False)
+            add_to_pool(search, window, 0)
             free_tasks -= 1
         elif current != NONE and removals > 0 and uniform(dice) < (_OWN_ODDS if current == window else steal_odds):
             removals -= max(_free(search, task, whole and current == window), 1)
@@ -59,5 +61,5 @@ def _free(search: Search, task: int, whole: bool) -> int:
     for k in range(since[1], line.tally[0].logged_members):
         entry = line.member_log[k]
         if entry.window != NONE and line.members[entry.task].window == NONE:
-            add_to_pool(search, entry.window, True)
+            add_to_pool(search, entry.window, _OTHER_WINDOWS)
     return search.status[0].waiting - waiting

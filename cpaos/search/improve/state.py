@@ -21,7 +21,8 @@ class Waiting:
     task: int
     window: int
     """The window by which it was found, or which it had."""
-    was_imaged: bool
+    other_windows: int
+    """How many more it may try."""
     rank: float
 
 
@@ -50,6 +51,8 @@ class Status:
     waiting: int
     unsaved: int
     seed_count: int
+    next_to_fill: int
+    """While filling, the place in `seeds` of the task to try next; else `NONE`."""
     temperature: float
     best_worth: float
 
