@@ -11,7 +11,7 @@ from cpaos.proof.exact.amounts import Amount, Flag, RealModel, total
 from cpaos.proof.exact.candidates import NOISE, Follower
 from cpaos.proof.exact.links import sweep_rate_rad_s
 from cpaos.proof.exact.variables import Action, Choice, Extreme
-from cpaos.runtime.arrays import Floats
+from cpaos.runtime.arrays import Flags, Floats
 
 DEGREES = math.degrees(1)
 _MOST_PAIRED = 40
@@ -22,9 +22,9 @@ def action_of(model: RealModel, tables: Tables, craft: Craft, choice: Choice) ->
     candidate, alone = choice.candidate, choice.candidate.alone
     if candidate.followers:
         return _strip(model, tables, craft, choice)
-    entry = attitude(craft, choice, alone["entry"])
+    entry = [*map(model.shortened, attitude(craft, choice, alone["entry"]))]
     is_held = craft.is_strip and not craft.is_eigenaxis
-    exit = entry if is_held else attitude(craft, choice, alone["exit"])
+    exit = entry if is_held else [*map(model.shortened, attitude(craft, choice, alone["exit"]))]
     nadir_deg = choice.curve(alone["nadir_deg"]) if craft.is_eigenaxis else _axis_sum_deg(model, entry)
     return Action(choice, Amount.of(choice.is_flown, candidate.shortest_s), entry, exit, nadir_deg)
 
@@ -54,7 +54,7 @@ def _strip(model: RealModel, tables: Tables, craft: Craft, choice: Choice) -> Ac
     for follower, joins in choice.joins.items():
         model.sat.add_implication(joins, choice.is_flown)
         choice.keep_step_in(follower.may_join, joins)
-        _never_idle_before(model, choice, follower)
+    _never_fall_idle(model, choice)
     length = _length(model, choice, is_exact=craft.has_battery or craft.is_eigenaxis)
     low_edge, high_edge = (_roll_edge(model, craft, choice, sign) for sign in (1, -1))
     model.at_most(low_edge.amount + high_edge.amount, 0.0)
@@ -63,32 +63,37 @@ def _strip(model: RealModel, tables: Tables, craft: Craft, choice: Choice) -> Ac
     if craft.is_eigenaxis:
         angles = _near_lone_sights(model, tables, craft, choice, roll_deg, length.amount)
     else:
-        held = [roll_deg, choice.curve(choice.candidate.alone["pitch_deg"])]
+        held = [model.shortened(roll_deg), model.shortened(choice.curve(choice.candidate.alone["pitch_deg"]))]
         angles = held, held, _axis_sum_deg(model, held)
     return Action(choice, length.amount, *angles, (low_edge, high_edge, length))
 
 
-def _never_idle_before(model: RealModel, choice: Choice, follower: Follower) -> None:
+def _never_fall_idle(model: RealModel, choice: Choice) -> None:
     """A follower needs an earlier member that is still being imaged when it starts."""
-    leader_covers = follower.offset_s <= choice.candidate.shortest_s + NOISE
-    needs_cover = follower.may_join & ~leader_covers
-    if not needs_cover.any():
-        return
-    reasons = []
-    if (follower.may_join & leader_covers).any():
-        reasons.append(model.flag())
-        choice.keep_step_in(leader_covers, reasons[-1])
-    for other, joins in choice.joins.items():
-        covers = other.may_join & (other.offset_s < follower.offset_s) & (follower.offset_s <= other.end_s + NOISE)
-        if not (covers & needs_cover).any():
-            continue
-        if (needs_cover & other.may_join & ~covers).any():
-            reasons.append(model.flag())
-            model.sat.add_implication(reasons[-1], joins)
-            choice.keep_step_in(covers, reasons[-1])
-        else:
-            reasons.append(joins)
-    model.sat.add_bool_or([~choice.joins[follower], *reasons])
+    flags = list(choice.joins.values())
+    may_join, offsets_s, ends_s = (
+        np.array([getattr(each, name) for each in choice.joins]) for name in ("may_join", "offset_s", "end_s")
+    )
+    for follower, joins in choice.joins.items():
+        leader_covers = follower.offset_s <= choice.candidate.shortest_s + NOISE
+        needs_cover = follower.may_join & ~leader_covers
+        if needs_cover.any():
+            covers = may_join & (offsets_s < follower.offset_s) & (follower.offset_s <= ends_s + NOISE)
+            is_sure = ~(needs_cover & may_join & ~covers).any(axis=1)
+            reasons = [
+                flags[row] if is_sure[row] else _at_steps(model, choice, flags[row], covers[row])
+                for row in np.flatnonzero((covers & needs_cover).any(axis=1)).tolist()
+            ]
+            if (follower.may_join & leader_covers).any():
+                reasons.append(_at_steps(model, choice, choice.is_flown, leader_covers))
+            model.sat.add_bool_or([~joins, *reasons])
+
+
+def _at_steps(model: RealModel, choice: Choice, flag: Flag, steps: Flags) -> Flag:
+    both = model.flag()
+    model.sat.add_implication(both, flag)
+    choice.keep_step_in(steps, both)
+    return both
 
 
 def _length(model: RealModel, choice: Choice, is_exact: bool) -> Extreme:
@@ -183,4 +188,4 @@ def _near(model: RealModel, centre: Amount, radius: Amount) -> Amount:
     shift = model.real(-most, most)
     model.at_most(shift, radius)
     model.at_most(shift * -1, radius)
-    return centre + shift
+    return model.shortened(centre + shift)

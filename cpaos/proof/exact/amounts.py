@@ -14,14 +14,16 @@ from cpaos.proof.sat import SmallModel
 
 TICK = 1e-4
 """In seconds or degrees. Other quantities are brought to a like scale first."""
-_LARGEST_SUM = 2.0**59
+_SCALE = 10 / TICK
+_LARGEST = 2.0**58
+_SHORT = 3
 Flag = cp_model.IntVar
 Conditions = Sequence[cp_model.LiteralT]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Amount:
-    """A constant plus weighted integer variables, by their indices."""
+    """A constant plus weighted integer variables, by their indices. It is never changed in place."""
 
     constant: float = 0.0
     weights: dict[int, float] = field(default_factory=dict)
@@ -38,7 +40,12 @@ class Amount:
         return Amount(self.constant + float(other), self.weights, self.error)
 
     def __sub__(self, other: "Amount | float") -> "Amount":
-        return self + other * -1.0
+        if not isinstance(other, Amount):
+            return self + -other
+        weights = dict(self.weights)
+        for index, weight in other.weights.items():
+            weights[index] = weights.get(index, 0.0) - weight
+        return Amount(self.constant - other.constant, weights, self.error + other.error)
 
     def __mul__(self, factor: float) -> "Amount":
         factor = float(factor)
@@ -114,20 +121,25 @@ class RealModel:
         self.at_most(one, other, when)
         self.at_most(other, one, when)
 
+    def shortened(self, amount: Amount) -> Amount:
+        """A long amount as one variable, for use in many constraints."""
+        if len(amount.weights) <= _SHORT:
+            return amount
+        variable = self.real(*self.span(amount))
+        self.equal(variable, amount)
+        return variable
+
     def _post(self, excess: Amount) -> cp_model.Constraint:
-        """Scale by the least power of ten that rounds the weights well, and allow for what rounding is left."""
+        """Scale the weights to whole numbers, and allow for what their rounding can do."""
         terms = [(*self._variables[index], weight) for index, weight in excess.weights.items() if weight]
         size = sum(abs(weight) * max(-low, high) for _, low, high, weight in terms)
-        scale = min(1.0, 10.0 ** math.floor(math.log10(_LARGEST_SUM / (size + 1))))
-        while True:
-            weights = [round(weight * scale) for *_, weight in terms]
-            slips = [
-                ((whole - weight * scale) * low, (whole - weight * scale) * high)
-                for whole, (_, low, high, weight) in zip(weights, terms, strict=True)
-            ]
-            if sum(abs(a - b) for a, b in slips) <= scale * TICK / 2 or 10 * scale * size > _LARGEST_SUM:
-                break
-            scale *= 10
-        allowed = excess.error + TICK / 100 + 1e-15 * size - excess.constant
-        limit = math.floor(allowed * scale + sum(map(max, slips)))
-        return self.sat.add(cp_model.LinearExpr.weighted_sum([term[0] for term in terms], weights) <= limit)
+        odd_width = sum(high - low for _, low, high, weight in terms if abs(math.remainder(weight * _SCALE, 1)) > 1e-9)
+        scale = 10.0 ** min(math.ceil(math.log10(max(odd_width / TICK, _SCALE))), int(math.log10(_LARGEST / size)))
+        weights, limit = [], (excess.error + TICK / 100 + 1e-15 * size - excess.constant) * scale
+        for _, low, high, weight in terms:
+            weights.append(round(weight * scale))
+            slip = weights[-1] - weight * scale
+            limit += slip * (high if slip > 0 else low)
+        divisor = math.gcd(*weights) or 1
+        left = cp_model.LinearExpr.weighted_sum([term[0] for term in terms], [each // divisor for each in weights])
+        return self.sat.add(left <= math.floor(limit) // divisor)

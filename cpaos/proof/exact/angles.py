@@ -74,9 +74,9 @@ def _chord(model: RealModel, taken: Sequence[tuple[Flag, Sequence[Amount]]], wid
             for signed in _signed(model, axis):
                 model.at_most(signed, side, [is_taken])
     ticks, *side_ticks = map(model.ticks_of, (chord, *sides))
-    model.sat.add(sum(square(model, side) for side in side_ticks) <= square(model, ticks))
-    for side in side_ticks:
-        model.sat.add(side <= ticks)
+    model.sat.add(sum(square(model, count) for count in side_ticks) <= square(model, ticks))
+    for count in side_ticks:
+        model.sat.add(count <= ticks)
     # Three sides that are each rounded, and a root that is rounded up.
     return chord + Amount(error=1.5 * TICK)
 

@@ -24,8 +24,6 @@ def keep_energy_within_budget(model: RealModel, lane: LaneVariables) -> None:
         if craft.energy_per_deg:
             slewed_deg = total(_charged_deg(model, action, lane.arrivals[action]) for action in actions)
             spent += slewed_deg * (craft.energy_per_deg / unit)
-            if craft.is_strip and not craft.is_eigenaxis:
-                _slew_at_least_to_each(model, actions, slewed_deg)
         model.at_most(spent, (craft.energy + ROUNDING) / unit)
 
 
@@ -52,19 +50,3 @@ def _charged_deg(model: RealModel, action: Action, arrival: Arrival) -> Amount:
         least.append(Amount.of(arc.is_taken, least_nadir_deg if is_crossing else arc.link.least_deg))
     model.at_most(total(least), charged_deg)
     return charged_deg
-
-
-def _slew_at_least_to_each(model: RealModel, actions: list[Action], slewed_deg: Amount) -> None:
-    """Strips do not turn the satellite, so on each axis its slews reach from nadir to both extremes, and back."""
-    least_deg = []
-    for axis in range(2):
-        most = max(max(map(abs, model.span(action.entry[axis]))) for action in actions)
-        above, below, nearer = (model.real(0, most) for _ in range(3))
-        for action in actions:
-            model.at_most(action.entry[axis], above, [action.choice.is_flown])
-            model.at_most(action.entry[axis] * -1, below, [action.choice.is_flown])
-        is_up_first = model.flag()
-        model.at_most(above, nearer, [is_up_first])
-        model.at_most(below, nearer, [~is_up_first])
-        least_deg += [above, below, nearer]
-    model.at_most(total(least_deg), slewed_deg)

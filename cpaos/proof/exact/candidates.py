@@ -79,7 +79,7 @@ def _runs_of_starts(tables: Tables, window: int, scope: Scope) -> Iterator[Table
     first_s = grid_up(tables, max(tables.windows[window].first_s, scope.first_s[window], tables.not_before_s))
     last_s = grid_down(tables, min(tables.windows[window].last_s, scope.last_s[window]))
     steps = np.arange(round(first_s / tables.step_s), round(last_s / tables.step_s) + 1)
-    shapes = shapes_at(tables, np.array([window]), steps * tables.step_s)
+    shapes = shapes_at(tables, np.array([window]), steps.astype(float) * tables.step_s)
     orbits = np.where(shapes["is_live"], shapes["orbit"], NONE)
     for rows in np.split(np.arange(len(shapes)), np.flatnonzero(np.diff(orbits)) + 1):
         if len(rows) and orbits[rows[0]] != NONE:

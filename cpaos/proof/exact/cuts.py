@@ -25,10 +25,11 @@ class Cutter:
     def cut(self, fault: Fault, solution: Sequence[int]) -> None:
         """Make the model truer where a solution broke a rule."""
         lane, actions = fault.lane, fault.actions
-        is_truer = [each.action.choice.sharpen() for each in actions]
+        is_truer = []
         if lane.craft.is_eigenaxis and fault.rule not in ("strip", "memory"):
             is_truer += [self._pin_sights(lane, each.action, solution) for each in actions]
             is_truer += [self._touch_angle(each) for each in actions]
+        is_truer += [each.action.choice.sharpen(solution[each.action.choice.step.index]) for each in actions]
         if fault.rule == "battery" and not any(is_truer):
             is_truer = [self._cap_slew(actions[max(k - 1, 0) : k + 1], solution) for k in range(len(actions))]
         if not any(is_truer):
@@ -61,7 +62,6 @@ class Cutter:
         true.append(choice.curve(shapes["nadir_deg"]))
         for stated, truth in zip([*action.entry, *action.exit, action.nadir_deg], true, strict=True):
             self._model.equal(stated, truth, when)
-        choice.sharpen()
         return True
 
     def _touch_angle(self, flown: Flown) -> bool:

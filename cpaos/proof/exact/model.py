@@ -16,12 +16,12 @@ from cpaos.proof.exact.budgets import keep_energy_within_budget, keep_memory_wit
 from cpaos.proof.exact.candidates import candidates_of
 from cpaos.proof.exact.links import links_of
 from cpaos.proof.exact.scope import Scope
-from cpaos.proof.exact.sequence import arrive_in_time, do_one_thing_at_a_time, fly_in_one_order
+from cpaos.proof.exact.sequence import arrive_in_time, fly_in_one_order
 from cpaos.proof.exact.variables import Arc, Choice, LaneVariables
 from cpaos.runtime.clock import Clock
 
 _Item = TypeVar("_Item")
-_LANE_RULES = (do_one_thing_at_a_time, keep_memory_within_budget, keep_energy_within_budget, keep_battery_charged)
+_LANE_RULES = (keep_memory_within_budget, keep_energy_within_budget, keep_battery_charged)
 
 
 class OutOfTimeError(Exception):
@@ -118,7 +118,7 @@ def _claim(tables: Tables, choice: Choice, plan: Plan, left: dict[int, set[int]]
     candidate = choice.candidate
     start = round(plan.starts_s[tables.windows[candidate.window].task] / tables.step_s)
     step, members = start - round(candidate.alone[0].start_s / tables.step_s), left.get(start, set())
-    if candidate.window in members and 0 <= step < len(candidate.alone):
-        if members <= {candidate.window, *(each.window for each in candidate.followers if each.may_join[step])}:
-            return step, left.pop(start)
-    return 0, set()
+    if candidate.window not in members or not 0 <= step < len(candidate.alone):
+        return 0, set()
+    may_join = {candidate.window, *(each.window for each in candidate.followers if each.may_join[step])}
+    return (step, left.pop(start)) if members <= may_join else (0, set())

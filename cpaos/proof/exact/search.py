@@ -1,6 +1,8 @@
 """Solve the model, check what it finds, cut off what is false, and solve again."""
 
+import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +14,7 @@ from cpaos.proof.exact.amounts import Amount
 from cpaos.proof.exact.checks import Fault, faults_of
 from cpaos.proof.exact.cuts import Cutter
 from cpaos.proof.exact.model import ExactModel
-from cpaos.proof.exact.running import hint_fully, run
+from cpaos.proof.exact.running import Solution, hint_fully, run
 from cpaos.runtime.clock import Clock
 
 
@@ -43,9 +45,9 @@ class Goal(Protocol):
 class Search:
     """Searches one model, which grows truer as it goes."""
 
-    def __init__(self, model: ExactModel, seed: int) -> None:
+    def __init__(self, model: ExactModel, seed: int = 1) -> None:
         self.model, self._seed, self._cutter = model, seed, Cutter(model.real)
-        self._false: list[tuple[Fault, Sequence[int]]] = []
+        self._false: list[tuple[Fault, Solution]] = []
 
     def pursue(self, goal: Goal, clock: Clock) -> None:
         """Search until the goal is reached, or the time is up."""
@@ -56,10 +58,10 @@ class Search:
             sat.add_linear_constraint(objective, goal.floor(), cp_model.INT_MAX)
             if (decisions := self.model.decisions_for(goal.best)) is not None:
                 hint_fully(sat, decisions, clock)
-            status = run(sat, clock, self._seed, lambda solution: self._goes_on(goal, solution), goal.bound)
+            status = run(sat, clock, self._seed, partial(self._goes_on, goal), goal.bound)
             false, self._false = self._false, []
             if status == "infeasible":
-                goal.bound(-np.inf)
+                goal.bound(-math.inf)
             for fault, solution in false:
                 self._cutter.cut(fault, solution)
             if status == "optimal" and not false and not goal.is_reached:
@@ -67,13 +69,18 @@ class Search:
             elif not false:
                 return
 
-    def _goes_on(self, goal: Goal, solution: Sequence[int]) -> bool:
+    def _goes_on(self, goal: Goal, solutions: Sequence[Solution]) -> bool:
         """A false solution would hide valid ones that score less, so it ends the run unless it can be mended."""
-        plan = self.model.plan_in(solution)
-        faults = [fault for lane in self.model.lanes for fault in faults_of(lane, solution, plan)]
-        self._false += [(fault, solution) for fault in faults]
-        goal.offer(self._mended(plan) if faults else plan)
-        return not goal.is_reached and (not faults or goal.floor() >= goal.objective.value_in(solution))
+        false_score = -math.inf
+        for solution in reversed(solutions):
+            plan = self.model.plan_in(solution)
+            faults = [(fault, solution) for lane in self.model.lanes for fault in faults_of(lane, solution, plan)]
+            goal.offer(self._mended(plan) if faults else plan)
+            if not faults:
+                break
+            self._false += faults
+            false_score = max(false_score, goal.objective.value_in(solution))
+        return not goal.is_reached and goal.floor() >= false_score
 
     def _mended(self, plan: Plan) -> Plan:
         line = new_timeline(self.model.tables)

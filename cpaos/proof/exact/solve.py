@@ -57,7 +57,8 @@ class _Whole:
     def is_closed(self, part: Part) -> bool:
         """Whether the part, or the whole plan, has met its bound."""
         is_optimal = sum(self._profits.values()) >= self._upper_bound * (1 - CLOSE)
-        return is_optimal or self._profits[part] >= self._bounds[part] * (1 - CLOSE)
+        is_reached = part in self._searches and self._searches[part][1].is_reached
+        return is_optimal or is_reached or self._profits[part] >= self._bounds[part] * (1 - CLOSE)
 
     def search(self, part: Part, clock: Clock, share: float, seed: int) -> None:
         """Give a part a share of the time that is left. Its model is kept for another turn."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -47,9 +48,8 @@ def _sampled_edge(model: RealModel, horizon_s: float, edge_s: float, cuts: Seque
     cell_s = edge_s // CELL_S * CELL_S
     cell_edge_s = min(cell_s, min(cell_s + CELL_S, horizon_s), key=lambda time_s: abs(time_s - edge_s))
     reach_s = abs(cell_edge_s - edge_s)
-    near = [
-        cuts[row] for row in np.flatnonzero((spans_s[:, 0] < edge_s + reach_s) & (spans_s[:, 1] > edge_s - reach_s))
-    ]
+    is_near = (spans_s[:, 0] < edge_s + reach_s) & (spans_s[:, 1] > edge_s - reach_s)
+    near = list(compress(cuts, is_near))
     if not near or not reach_s:
         return Amount(cell_edge_s)
     shift_s, distance_s = model.real(-reach_s, reach_s), model.real(0, reach_s)

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from cpaos.problem.tables import Craft, Tables
-from cpaos.proof.exact.amounts import TICK, Amount, Flag, RealModel
+from cpaos.proof.exact.amounts import TICK, Amount, Flag, RealModel, total
 from cpaos.proof.exact.candidates import Candidate, Follower
 from cpaos.proof.exact.links import Link
 from cpaos.runtime.arrays import Flags, Floats, Ints
 
-_COARSE = 0.5
-"""A curve that strays further than this from its chord is tabled from the outset."""
+_SEGMENTS = 10
+_PIN_REACH = 8
+_COARSE = 0.05
+"""A curve that strays further than this from its chord is split into segments."""
 
 
 class Choice:
@@ -30,7 +33,8 @@ class Choice:
         self.members |= {follower.window: joins for follower, joins in self.joins.items()}
         self.start_s = Amount.of(self.step, step_s) + candidate.alone[0].start_s
         self._is_at: dict[int, Flag] = {}
-        self._loose: list[tuple[Amount, Ints]] = []
+        self._rests: list[tuple[Amount, Ints]] = []
+        self._pinned: dict[int, int] = {}
         model.sat.add(self.step == 0).only_enforce_if(~self.is_flown)
 
     def members_in(self, solution: Sequence[int]) -> list[int]:
@@ -42,31 +46,46 @@ class Choice:
         return float(self.candidate.alone[solution[self.step.index]].start_s)
 
     def curve(self, values: Floats, matters: Flags | None = None) -> Amount:
-        """A quantity by step: a chord, plus what is left where it bends. A slight bend waits for `sharpen`."""
-        steps = np.arange(len(values)) if matters is None else np.flatnonzero(matters)
-        slope = (values[steps[-1]] - values[steps[0]]) / max(steps[-1] - steps[0], 1)
-        rests = values[steps] - slope * steps
-        middle, half = float(rests.max() + rests.min()) / 2, float(np.ptp(rests)) / 2
-        chord = Amount(middle, {self.step.index: float(slope)} if slope else {})
+        """A quantity by step: a line or a few, plus a free variable for the rest, which `sharpen` can pin."""
+        steps = np.arange(len(values))
+        known = steps if matters is None else steps[matters]
+        slope = (values[known[-1]] - values[known[0]]) / max(known[-1] - known[0], 1)
+        line, rests = Amount.of(self.step, slope) if slope else Amount(), values - slope * steps
+        if np.ptp(rests[known]) > 2 * _COARSE:
+            knots, lengths = self._segments
+            heights = np.interp(knots, known, values[known])
+            line = total(map(Amount.of, lengths, np.diff(heights) / np.diff(knots)))
+            rests = values - np.interp(steps, knots, heights - heights[0])
+        middle, half = float(rests[known].max() + rests[known].min()) / 2, float(np.ptp(rests[known])) / 2
         if half <= TICK / 2:
-            return chord + Amount(error=half)
+            return line + Amount(middle, error=half)
         rest = self._model.real(-half, half)
-        table = np.rint(np.interp(np.arange(len(values)), steps, rests - middle) / TICK).astype(np.int64)
-        if half > _COARSE:
-            self._look_up(rest, table)
-        else:
-            self._loose.append((rest, table))
-        return chord + rest
+        self._rests.append((rest, np.rint(np.interp(steps, known, rests[known] - middle) / TICK).astype(np.int64)))
+        return line + rest + middle
 
-    def sharpen(self) -> bool:
-        """Table every curve so far. False if there was none left."""
-        loose, self._loose = self._loose, []
-        for rest, table in loose:
-            self._look_up(rest, table)
-        return bool(loose)
+    @cached_property
+    def _segments(self) -> tuple[Ints, list[cp_model.IntVar]]:
+        """Knots, and how much of the way between each two the step has gone. Each is filled before the next."""
+        sat, last = self._model.sat, len(self.candidate.alone) - 1
+        knots = np.unique(np.linspace(0, last, _SEGMENTS + 1).round().astype(np.int64))
+        lengths = [self._model.integer(0, int(most)) for most in np.diff(knots)]
+        sat.add(sum(lengths) == self.step)
+        for k in range(1, len(lengths)):
+            is_past = self._model.flag()
+            sat.add(self.step >= int(knots[k])).only_enforce_if(is_past)
+            sat.add(self.step < int(knots[k])).only_enforce_if(~is_past)
+            sat.add(lengths[k - 1] == int(knots[k] - knots[k - 1])).only_enforce_if(is_past)
+            sat.add(lengths[k] == 0).only_enforce_if(~is_past)
+        return knots, lengths
 
-    def _look_up(self, rest: Amount, table: Ints) -> None:
-        self._model.sat.add_element(self.step, table.tolist(), self._model.ticks_of(rest))
+    def sharpen(self, step: int) -> bool:
+        """Make every curve exact near a step. False if they all were at that step."""
+        was_loose = self._pinned.get(step, 0) < len(self._rests)
+        for near in range(max(step - _PIN_REACH, 0), min(step + _PIN_REACH + 1, len(self.candidate.alone))):
+            for rest, table in self._rests[self._pinned.get(near, 0) :]:
+                self._model.sat.add(self._model.ticks_of(rest) == int(table[near])).only_enforce_if(self.is_at(near))
+            self._pinned[near] = len(self._rests)
+        return was_loose
 
     def is_at(self, step: int) -> Flag:
         """Whether it has that step."""

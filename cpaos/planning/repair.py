@@ -1,0 +1,114 @@
+"""Make a broken or edited schedule valid, at the least loss."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cpaos.model.errors import InputError
+from cpaos.model.scenario import Scenario
+from cpaos.model.schedule import Action, Schedule
+from cpaos.planning.certify import CertificateError, certified_schedule, profit_of
+from cpaos.planning.changes import Revision, revision
+from cpaos.planning.interrupts import Interrupted, Keyboard
+from cpaos.planning.options import DEFAULT_TIME_LIMIT_S
+from cpaos.planning.repairing.damage import Damage
+from cpaos.planning.repairing.mending import Mending
+from cpaos.planning.repairing.site import Site
+from cpaos.planning.repairing.statements import restated_actions, standing_bound
+from cpaos.problem.actions import actions_of
+from cpaos.problem.plan import Plan
+from cpaos.problem.problem import Problem
+from cpaos.proof.exact.checks import is_charged
+from cpaos.proof.verifier.verify import verify
+from cpaos.runtime.clock import Clock, announcing_compiles
+from cpaos.runtime.progress import Progress, silent
+
+_UNPROVEN = "the repair is not proven to lose the least profit that it could"
+
+
+def repair(
+    schedule: Schedule,
+    scenario: Scenario | None = None,
+    *,
+    time_limit_s: float | None = None,
+    progress: Progress = silent,
+) -> Revision:
+    """Make a certified schedule from any other. Each failing orbit is retimed, and loses the least profit that it must.
+
+    No task is added, and orbits that were fine stay as they are, unless a battery needs them to change. A valid
+    schedule comes back unchanged. The schedule's `notes` say so if the least loss is not proven.
+
+    Args:
+        scenario: The one to obey, in place of the one that the schedule embeds.
+        time_limit_s: The most time for the search; 10 s by default. With none at all, what does not fit is dropped.
+
+    Raises:
+        Interrupted: On Ctrl-C during the search, with the best repair so far.
+    """
+    if time_limit_s is not None and not 0 <= time_limit_s < math.inf:
+        raise InputError(f"the time limit must be zero or more seconds, not {time_limit_s}")
+    scenario = schedule.scenario if scenario is None else scenario
+    if scenario == schedule.scenario and verify(schedule, progress=progress).valid:
+        return Revision(schedule, ())
+    with announcing_compiles(progress):
+        damage = _damage(Problem.of(scenario, progress=progress), restated_actions(schedule, scenario))
+        with Keyboard().watched() as keyboard:
+            clock = Clock(DEFAULT_TIME_LIMIT_S if time_limit_s is None else time_limit_s)
+            new = _mended(damage, standing_bound(schedule, scenario), clock, keyboard, progress)
+    if keyboard.was_pressed:
+        raise Interrupted(new)
+    return revision(schedule, new)
+
+
+def _damage(problem: Problem, actions: Sequence[Action]) -> Damage:
+    damage, draft = Damage(problem, actions), _draft(problem.scenario, actions)
+    violations = verify(draft).violations
+    damage.blame(violations)
+    damage.open_up(draft, violations)
+    return damage
+
+
+def _draft(scenario: Scenario, actions: Sequence[Action]) -> Schedule:
+    return Schedule(profit=profit_of(scenario, actions), actions=tuple(actions), scenario=scenario)
+
+
+def _mended(damage: Damage, bound: float | None, clock: Clock, keyboard: Keyboard, progress: Progress) -> Schedule:
+    """Mend the failing orbits. Where that leaves fine ones in conflict with each other, those fail too."""
+    scenario = damage.problem.scenario
+    while True:
+        mending = Mending(site := _site(damage), clock, keyboard.reminding(progress))
+        if not keyboard.was_pressed:
+            with keyboard.interruptible():
+                mending.run()
+        actions = actions_of(site.problem, mending.plan)
+        notes = (_UNPROVEN,) if mending.unsettled else ()
+        facts: dict[str, Any] = {"method": "repair", "runtime_s": round(clock.elapsed_s, 4), "notes": notes}
+        try:
+            return certified_schedule(scenario, actions, _bound(damage.problem, bound, actions), progress, **facts)
+        except CertificateError:
+            failing, draft = damage.is_failing.sum(), _draft(scenario, actions)
+            damage.open_up(draft, verify(draft).violations)
+            if damage.is_failing.sum() == failing:
+                raise
+
+
+def _site(damage: Damage) -> Site:
+    """If the fine orbits alone empty a battery, be it only by the tolerance, all of that satellite's may change."""
+    site = Site.of(damage)
+    tables = site.problem.tables
+    empty = [
+        lane for lane in np.unique(tables.window_lanes).tolist() if not is_charged(tables, lane, Plan.empty(tables))
+    ]
+    for craft in (tables.crafts[tables.lanes[lane].satellite] for lane in empty):
+        damage.is_failing[craft.first_orbit : craft.last_orbit + 1] = True
+    return Site.of(damage) if empty else site
+
+
+def _bound(problem: Problem, stated: float | None, actions: Sequence[Action]) -> float:
+    """The stated bound if it stands, and at most the profit of the tasks that can be imaged."""
+    tables = problem.tables
+    is_reachable = np.diff(tables.first_option) > 0
+    is_reachable[[problem.task_rows[task.id] for action in actions for task in action.tasks]] = True
+    return min(math.fsum(tables.targets["priority"][is_reachable]), math.inf if stated is None else stated)

@@ -1,0 +1,114 @@
+"""How far a repair may stray from the original, in widening steps."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpaos.planning.repairing.merit import timed_actions
+from cpaos.planning.repairing.site import Site
+from cpaos.problem.plan import Plan
+from cpaos.proof.exact.parts import Part
+from cpaos.proof.exact.scope import Scope
+from cpaos.runtime.arrays import Flags, Ints
+
+_MOST_ROAMING = 6
+_MOST_STARTS = 300_000
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """Actions keep their order, and tasks share a strip only with those that they shared one with."""
+
+    spread: float
+    """How many actions on each side of a troubled one may change their starts."""
+    radius_s: float
+    """By how much; at least by one time step."""
+    leaders: int
+    """How many of a strip's first tasks may begin an action."""
+    reach: int
+    """How many places on an action's successor may be."""
+
+
+LADDER = (Freedom(2, 8, 2, 2), Freedom(math.inf, 4, 2, 2), Freedom(math.inf, 20, 4, 3), Freedom(math.inf, 100, 8, 5))
+
+
+def any_repair(site: Site) -> Scope:
+    """Every plan of the site, in any order and with any strips."""
+    whole = Scope.whole(site.problem.tables)
+    return Scope(whole.may_lead, site.homes["first_s"], site.homes["last_s"], whole.circles, whole.places, whole.reach)
+
+
+def scope_of(site: Site, freedom: Freedom, fitted: Plan) -> Scope:
+    """The plans near the original. `fitted` is what fits of it, and tells where the trouble is."""
+    homes, windows = site.homes, site.problem.tables.windows
+    is_kept, starts_s = fitted.windows[windows["task"]] == np.arange(len(windows)), fitted.starts_s[windows["task"]]
+    is_moved = ~is_kept | (np.abs(starts_s - homes["action_start_s"]) > 1e-3)
+    is_loose = _is_near(homes["action"], homes["action"][homes["is_suspect"] | is_moved], freedom.spread)
+    radius_s = np.where(is_loose, max(freedom.radius_s, site.problem.tables.step_s), 1e-3)
+    centre_s = np.clip(homes["start_s"], windows["first_s"], windows["last_s"])
+    radius_s += np.where(is_kept, np.abs(starts_s - homes["action_start_s"]), 0.0)
+    roams = _roaming(site, homes["is_suspect"])
+    radius_s[roams] = math.inf
+    first_s, last_s = (
+        np.maximum(centre_s - radius_s, homes["first_s"]),
+        np.minimum(centre_s + radius_s, homes["last_s"]),
+    )
+    may_lead = _leaders(site, np.where(is_loose, freedom.leaders, 1))
+    places = np.where(roams, np.nan, np.unique(homes["action"], return_inverse=True)[1])
+    return Scope(may_lead, first_s, last_s, homes["action"], places, freedom.reach)
+
+
+def scope_back_from(site: Site, plan: Plan) -> Scope:
+    """A plan's own strips in their own order, each free to move back towards where its tasks were."""
+    homes, tables = site.homes, site.problem.tables
+    circles, may_lead = -1 - np.arange(len(homes)), np.zeros(len(homes), bool)
+    first_s, last_s = homes["first_s"].copy(), homes["last_s"].copy()
+    for place, (windows, starts_s) in enumerate(timed_actions(tables, plan)):
+        leader, shifts_s = windows[starts_s.argmin()], homes["start_s"][windows] - starts_s
+        circles[windows], may_lead[leader] = place, True
+        first_s[leader] = max(first_s[leader], starts_s.min() + min(shifts_s.min(), 0) - tables.step_s)
+        last_s[leader] = min(last_s[leader], starts_s.min() + max(shifts_s.max(), 0) + tables.step_s)
+    return Scope(may_lead, first_s, last_s, circles, circles.astype(float), 1)
+
+
+def _is_near(actions: Ints, troubled: Ints, spread: float) -> Flags:
+    if math.isinf(spread):
+        return np.ones(len(actions), bool)
+    return np.isin(actions, np.add.outer(troubled, np.arange(-spread, spread + 1)))
+
+
+def _roaming(site: Site, is_suspect: Flags) -> Flags:
+    """Where a lane has only a few suspects, they may go anywhere in their windows."""
+    lanes, actions = site.problem.tables.window_lanes, site.homes["action"]
+    suspects = np.unique(np.c_[lanes, actions][is_suspect], axis=0)
+    return np.asarray(is_suspect & (np.bincount(suspects[:, 0], minlength=lanes.max() + 1)[lanes] <= _MOST_ROAMING))
+
+
+def _leaders(site: Site, counts: Ints) -> Flags:
+    """The first tasks of each piece that a strip falls into, when those that cannot stay where they were are gone."""
+    homes, windows = site.homes, site.problem.tables.windows
+    is_inside = (windows["first_s"] - 1e-3 <= homes["start_s"]) & (homes["start_s"] <= windows["last_s"] + 1e-3)
+    may_lead, ranks, ends_s = np.zeros(len(homes), bool), dict[tuple[int, bool], int](), dict[tuple[int, bool], float]()
+    for row in np.argsort(homes["start_s"], kind="stable").tolist():
+        piece, start_s = (int(homes[row].action), bool(is_inside[row])), homes[row].start_s
+        ranks[piece] = ranks[piece] + 1 if start_s <= ends_s.get(piece, -math.inf) + 1e-3 else 0
+        ends_s[piece] = max(ends_s.get(piece, -math.inf), start_s + windows[row].duration_s)
+        may_lead[row] = ranks[piece] < counts[row]
+    return may_lead
+
+
+def pair_count(site: Site, part: Part, scope: Scope) -> float:
+    """About how many arcs and memberships a model would have; infinite if its tables alone are too large."""
+    tables = site.problem.tables
+    leaders = part.windows[scope.may_lead[part.windows]]
+    windows, pairs = tables.windows[leaders], 0
+    spans_s = np.minimum(windows["last_s"], scope.last_s[leaders]) - np.maximum(
+        windows["first_s"], scope.first_s[leaders]
+    )
+    for leader in leaders.tolist():
+        own = part.windows[tables.window_lanes[part.windows] == tables.window_lanes[leader]]
+        ahead = scope.places[own] - scope.places[leader]
+        pairs += int((scope.may_lead[own] & ~(ahead < 0) & ~(ahead > scope.reach)).sum())
+        pairs += int((scope.circles[own] == scope.circles[leader]).sum())
+    return pairs if np.maximum(spans_s, 0).sum() <= _MOST_STARTS * tables.step_s else math.inf

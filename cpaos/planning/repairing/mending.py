@@ -1,0 +1,122 @@
+"""The search for a repair, which has a valid plan to offer at any time."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from cpaos.planning.repairing.closeness import Closeness
+from cpaos.planning.repairing.freedom import LADDER, any_repair, pair_count, scope_back_from, scope_of
+from cpaos.planning.repairing.merit import merit_of
+from cpaos.planning.repairing.site import Site
+from cpaos.problem.plan import Plan
+from cpaos.problem.tables import NONE
+from cpaos.proof.exact.model import ExactModel, OutOfTimeError
+from cpaos.proof.exact.parts import Part, parts_of
+from cpaos.proof.exact.profit import CLOSE, Profit
+from cpaos.proof.exact.scope import Scope
+from cpaos.proof.exact.search import Search
+from cpaos.runtime.clock import Clock
+from cpaos.runtime.progress import Progress
+from cpaos.runtime.threads import core_count
+from cpaos.search.improve.crew import LocalCrew
+from cpaos.search.improve.parts import Stay
+from cpaos.search.improve.rounds import Effort, improve
+
+_FEW_PAIRS, _MOST_PAIRS = 500, 6_000
+_SHORTEST_TURN_S = 1.5
+_LONGEST_TIDYING_S = 3.0
+_STAY_SHARE = 0.05
+_HEAT = 0.1
+
+
+class Mending:
+    """Mends each part of a site. A part is settled once it is proven to lose the least that it can."""
+
+    def __init__(self, site: Site, clock: Clock, progress: Progress) -> None:
+        self._site, self._tables, self._clock, self._progress = site, site.problem.tables, clock, progress
+        self._parts = parts_of(self._tables)
+        self._fitted = self.plan = site.confined(site.as_it_was())
+        self._proven: set[Part] = set()
+
+    @property
+    def unsettled(self) -> list[Part]:
+        """The parts that might yet lose less."""
+        return [part for part in self._parts if part not in self._proven and self._loses(part)]
+
+    def _loses(self, part: Part) -> bool:
+        return bool(self._tables.targets["priority"][part.tasks[self.plan.windows[part.tasks] == NONE]].any())
+
+    def run(self) -> None:
+        """Small parts get the whole model at once. Others get ever more freedom while they still lose something."""
+        changed = [
+            part for part in self._parts if merit_of(self._site, part.cut_from(self.plan)).unmoved < len(part.tasks)
+        ]
+        if not changed or self._clock.expired:
+            return
+        whole, scopes = any_repair(self._site), [scope_of(self._site, each, self._fitted) for each in LADDER]
+        small = [part for part in changed if pair_count(self._site, part, whole) <= _FEW_PAIRS]
+        self._in_turn(small, 0.5, self._prove, whole)
+        self._in_turn([part for part in changed if part not in small], 0.3, self._come_close, scopes[0])
+        self._in_turn(self.unsettled, 0.3, self._come_close, scopes[1])
+        searched = self._search(self._clock.share(0.4))
+        self._in_turn(searched, 0.4, self._come_close, scope_back_from(self._site, self.plan))
+        for scope in scopes[2:]:
+            self._in_turn(self.unsettled, 0.4, self._come_close, scope)
+        self._in_turn(self.unsettled, 1.0, self._prove, whole)
+
+    def _in_turn(
+        self, parts: Sequence[Part], share: float, work: Callable[[Part, ExactModel, Clock], None], scope: Scope
+    ) -> None:
+        """Share some of the time among parts. A turn that is too short is of no use, so the last may get none."""
+        clock = self._clock.share(share)
+        for count, part in enumerate(parts):
+            if not clock.expired and pair_count(self._site, part, scope) <= _MOST_PAIRS:
+                self._report()
+                turn = Clock(min(max(clock.left_s / (len(parts) - count), _SHORTEST_TURN_S), self._clock.left_s))
+                with suppress(OutOfTimeError):
+                    work(part, ExactModel(self._tables, part.lanes, scope, turn), turn)
+
+    def _report(self) -> None:
+        self._progress("repair", min(self._clock.elapsed_s / self._clock.limit_s, 1.0))
+
+    def _take(self, part: Part, plan: Plan) -> None:
+        if merit_of(self._site, plan) > merit_of(self._site, part.cut_from(self.plan)):
+            mended = self.plan.copy()
+            part.paste(plan, mended)
+            self.plan = mended
+
+    def _come_close(self, part: Part, model: ExactModel, clock: Clock) -> None:
+        goal = Closeness(self._site, model, part.cut_from(self.plan), partial(self._take, part))
+        Search(model).pursue(goal, clock)
+
+    def _prove(self, part: Part, model: ExactModel, clock: Clock) -> None:
+        """The least loss first, since that is far easier to prove on its own, and then the least change."""
+        goal: Profit = Profit(model, part.cut_from(self.plan), lambda: self._take(part, goal.best))
+        Search(model).pursue(goal, clock.share(0.8))
+        if goal.is_reached:
+            self._proven.add(part)
+        tidying = Clock(min(_LONGEST_TIDYING_S, self._clock.left_s))
+        self._come_close(part, ExactModel(self._tables, part.lanes, any_repair(self._site), tidying), tidying)
+
+    def _search(self, clock: Clock) -> list[Part]:
+        """Ruin and recreate reaches what a narrow model cannot. Returns the parts in which it loses less."""
+        if not (parts := self.unsettled) or clock.expired:
+            return []
+        tables, tasks = self._tables, np.concatenate([part.tasks for part in parts])
+        priorities, focus = tables.targets["priority"][tasks], np.isin(np.arange(len(tables.targets)), tasks)
+        stay = Stay(self._site.as_it_was(), _STAY_SHARE * float(np.median(priorities[priorities > 0])))
+        effort = Effort(clock, heat=_HEAT, stay=stay, focus=focus)
+        found = self.plan
+        for latest in improve(tables, self.plan, LocalCrew(tables, core_count()), effort):
+            self._report()
+            found = latest.best
+            if (found.windows[tasks] != NONE).all():
+                break
+        found = self._site.confined(found)
+        gains = {part: part.cut_from(found).profit(tables) - part.cut_from(self.plan).profit(tables) for part in parts}
+        better = [part for part in parts if gains[part] > CLOSE * priorities.sum()]
+        for part in better:
+            self._take(part, part.cut_from(found))
+        return better

@@ -1,0 +1,109 @@
+"""The problem that a repair has to solve, and where each of its tasks was."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpaos.planning.repairing.damage import Damage
+from cpaos.problem.plan import Plan, load_plan, plan_of
+from cpaos.problem.problem import Problem
+from cpaos.problem.tables import NONE
+from cpaos.problem.timeline import new_timeline
+from cpaos.runtime.arrays import Flags, Floats
+from cpaos.runtime.records import Table, new_table
+
+_NEAR_S = 0.5
+
+
+class Home:
+    """Where a window's task was, and where an action that it leads may start."""
+
+    action: int
+    """In the order flown."""
+    start_s: float
+    action_start_s: float
+    is_suspect: bool
+    first_s: float
+    last_s: float
+
+
+@dataclass(frozen=True)
+class Site:
+    """The tasks of the failing orbits, each with its windows there. Every other action is fixed."""
+
+    problem: Problem
+    homes: Table[Home]
+    """One for each window."""
+
+    @classmethod
+    def of(cls, damage: Damage) -> "Site":
+        """Narrow a problem to the damage."""
+        whole, is_free = damage.problem, damage.is_failing[damage.orbits]
+        is_closed = np.zeros(len(damage.is_failing), bool)
+        is_closed[np.array(damage.orbits, np.int64)[~is_free]] = True
+        homes, spans_s = new_table(Home, len(whole.tables.windows)), _open_spans_s(whole, is_closed)
+        homes["action"] = NONE
+        order = sorted(np.flatnonzero(is_free).tolist(), key=lambda k: (damage.orbits[k], damage.actions[k].start_s))
+        for place, index in enumerate(order):
+            _move_in(damage, index, place, spans_s, homes)
+        fixed = [action for action, may_change in zip(damage.actions, is_free, strict=True) if not may_change]
+        is_taken = np.isin(
+            whole.tables.windows["task"], [whole.task_rows[task.id] for each in fixed for task in each.tasks]
+        )
+        kept = (homes["action"] != NONE) & ~is_taken
+        return cls(whole.narrowed(kept, fixed), homes[kept])
+
+    def as_it_was(self) -> Plan:
+        """The tasks that are still in a window, as an untrusted plan. Of two images of a task, the first counts."""
+        tables, homes, plan = self.problem.tables, self.homes, Plan.empty(self.problem.tables)
+        outside_s = np.maximum(
+            tables.windows["first_s"] - homes["start_s"], homes["start_s"] - tables.windows["last_s"]
+        )
+        for window in sorted(np.flatnonzero(outside_s <= _NEAR_S).tolist(), key=lambda row: -homes[row].start_s):
+            task, steps = tables.windows[window].task, round(homes[window].action_start_s / tables.step_s)
+            plan.windows[task], plan.starts_s[task] = window, steps * tables.step_s
+        return plan
+
+    def confined(self, plan: Plan) -> Plan:
+        """What fits of any plan, without an action in an orbit that was fine."""
+        line = new_timeline(self.problem.tables)
+        while True:
+            load_plan(line, plan, is_trusted=False)
+            plan = plan_of(line)
+            tasks = np.flatnonzero(plan.windows != NONE)
+            homes, starts_s = self.homes[plan.windows[tasks]], plan.starts_s[tasks]
+            strays = tasks[(starts_s < homes["first_s"]) | (starts_s > homes["last_s"])]
+            if not len(strays):
+                return plan
+            plan.windows[strays] = NONE
+
+
+def _open_spans_s(problem: Problem, is_closed: Flags) -> Floats:
+    """For each orbit: its start and its end, and the first and last time of the run of open orbits around it."""
+    starts_s = problem.tables.orbit_starts_s
+    ends_s = np.roll(starts_s, -1)
+    ends_s[problem.tables.crafts["last_orbit"]] = np.inf
+    first_s, last_s = starts_s.copy(), ends_s.copy()
+    is_joined = np.flatnonzero(~is_closed[1:] & ~is_closed[:-1] & (starts_s[1:] > 0))
+    for orbit in is_joined:
+        first_s[orbit + 1] = first_s[orbit]
+    for orbit in is_joined[::-1]:
+        last_s[orbit] = last_s[orbit + 1]
+    return np.column_stack([starts_s, ends_s, first_s, last_s - 1e-6])
+
+
+def _move_in(damage: Damage, index: int, place: int, spans_s: Floats, homes: Table[Home]) -> None:
+    """Give an action's tasks their windows in its orbit. A window that is claimed twice goes to the image inside it."""
+    problem, tables, action = damage.problem, damage.problem.tables, damage.actions[index]
+    for task in action.tasks:
+        row = problem.task_rows[task.id]
+        for option in tables.options[tables.first_option[row] : tables.first_option[row + 1]].tolist():
+            window, home = tables.windows[option], homes[option]
+            is_held = home.action != NONE and window.first_s - _NEAR_S <= home.start_s <= window.last_s + _NEAR_S
+            if is_held or window.satellite != problem.satellite_rows[action.satellite]:
+                continue
+            for from_s, until_s, first_s, last_s in spans_s[sorted(damage.homes_of(index))]:
+                if from_s <= window.last_s and window.first_s < until_s + action.end_s - action.start_s:
+                    home.action, home.is_suspect = place, index in damage.suspects
+                    home.start_s, home.action_start_s = task.start_s, action.start_s
+                    home.first_s, home.last_s = first_s, last_s
