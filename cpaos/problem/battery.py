@@ -18,7 +18,6 @@ Effect = tuple[float, float, float]
 _NO_EFFECT = (0.0, math.inf, 0.0)
 
 
-@inner
 def block_count_of(horizon_s: float) -> int:
     """How many blocks each battery has: a power of two that covers the plan."""
     count = 1
@@ -44,7 +43,7 @@ def _effect_of(spell: Spell) -> Effect:
 def mark_stale(line: Timeline, lane: int, from_s: float, until_s: float) -> None:
     """Note that the load between two times has changed. A satellite with a battery has one lane."""
     craft = line.tables.crafts[line.tables.lanes[lane].satellite]
-    blocks, tally = block_count_of(line.tables.horizon_s), line.tally[0]
+    blocks, tally = line.tables.block_count, line.tally[0]
     for block in range(int(max(from_s, 0.0) / BLOCK_S), min(int(until_s / BLOCK_S) + 1, blocks)):
         leaf = line.spells[2 * craft.first_block + blocks + block]
         if not leaf.is_stale:
@@ -55,9 +54,9 @@ def mark_stale(line: Timeline, lane: int, from_s: float, until_s: float) -> None
 
 @inner
 def _refresh(line: Timeline) -> None:
-    blocks, tally = block_count_of(line.tables.horizon_s), line.tally[0]
+    blocks, tally = line.tables.block_count, line.tally[0]
     for k in range(tally.stale_blocks):
-        lane, block = divmod(line.stale_blocks[k], blocks)
+        lane, block = line.stale_blocks[k] // blocks, line.stale_blocks[k] & (blocks - 1)
         craft = line.tables.crafts[line.tables.lanes[lane].satellite]
         root, node = 2 * craft.first_block, blocks + block
         effect = _integrate(line, craft, lane, block)
@@ -85,7 +84,7 @@ def _integrate(line: Timeline, craft: Craft, lane: int, block: int) -> Effect:
         load_w, next_s = _load_from(craft, action, time_s)
         next_s = min(next_s, until_s)
         if shadow.until_s > shadow.from_s and (shadow.from_s > block * BLOCK_S or shadow.until_s < until_s):
-            next_s = min(next_s, (time_s // CELL_S + 1) * CELL_S)
+            next_s = min(next_s, (int(time_s / CELL_S) + 1) * CELL_S)
         is_dark = shadow.from_s <= (time_s + next_s) / 2 < shadow.until_s
         gain_wh = ((0.0 if is_dark else craft.charge_w) - craft.idle_w - load_w) * (next_s - time_s) / HOUR_S
         effect, time_s = _then(effect, (gain_wh, craft.capacity_wh, max(-gain_wh, 0.0))), next_s
@@ -113,7 +112,7 @@ def battery_lasts(line: Timeline, craft: Craft) -> bool:
 def spare_wh(line: Timeline, craft: Craft, time_s: float) -> float:
     """About how much more could be drawn at a time."""
     _refresh(line)
-    blocks = block_count_of(line.tables.horizon_s)
+    blocks = line.tables.block_count
     root, node = 2 * craft.first_block, blocks + int(time_s / BLOCK_S)
     before, after = _NO_EFFECT, _effect_of(line.spells[root + node])
     while node > 1:

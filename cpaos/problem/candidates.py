@@ -55,6 +55,11 @@ def list_candidates(tables: Tables) -> Candidates:
     )
 
 
+def no_candidates(tables: Tables) -> Candidates:
+    """An empty list."""
+    return Candidates(new_table(Candidate, 0), np.zeros(len(tables.lanes) + 1, np.int64), np.zeros(0, np.int64))
+
+
 @kernel
 def _aim_all(tables: Tables, rows: Table[Candidate], scratch: Table[Shape]) -> None:
     shape = scratch[0]

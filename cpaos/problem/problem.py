@@ -11,6 +11,7 @@ from cpaos.access.targets import target_table
 from cpaos.access.windows import survey
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Action
+from cpaos.problem.battery import block_count_of
 from cpaos.problem.crafts import Fleet, fleet_tables
 from cpaos.problem.lanes import find_lanes, orbits_at, rows_of_satellite
 from cpaos.problem.shapes import aim_track, hold_attitude
@@ -45,6 +46,7 @@ class Problem:
             horizon_s=scenario.horizon_s,
             not_before_s=0.0,
             tilt_is_pitch=scenario.windows is not None,
+            block_count=block_count_of(scenario.horizon_s),
             targets=targets,
             windows=windows,
             pieces=pieces,

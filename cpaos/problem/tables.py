@@ -118,6 +118,8 @@ class Tables(NamedTuple):
     not_before_s: float
     """No action that is not fixed starts, or begins its slew, before this."""
     tilt_is_pitch: bool
+    block_count: int
+    """How many blocks of time each battery has."""
     targets: Table[Target]
     windows: Table[Window]
     """By satellite, then by first start."""

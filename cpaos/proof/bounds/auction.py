@@ -13,7 +13,8 @@ from cpaos.proof.bounds.strip_cells import Grain
 from cpaos.proof.bounds.sweeps import Sweeper
 from cpaos.runtime.arrays import Floats
 
-Q = {"first": 0.6, "last": 0.01, "mem": 0.7, "cap": 1.0}
+_FIRST_BOLDNESS, _LAST_BOLDNESS = 0.6, 0.01
+_MOMENTUM = 0.7
 
 
 def auction_bounds(tables: Tables, workers: int, step_count: int) -> Iterator[float]:
@@ -21,11 +22,11 @@ def auction_bounds(tables: Tables, workers: int, step_count: int) -> Iterator[fl
     sweeper = Sweeper(tables, Grain(1, 1), workers)
     seconds, prices = sweeper.capacities.seconds, sweeper.first_prices()
     excess = np.zeros(len(prices))
-    for boldness in np.geomspace(Q["first"], Q["last"], step_count):
+    for boldness in np.geomspace(_FIRST_BOLDNESS, _LAST_BOLDNESS, step_count):
         sweep = sweeper.sweep(prices, sweeper.priorities)
         yield sweep.bound
-        latest = (_demand_s(sweep.pricings) / np.maximum(seconds, 1e-9) - 1).clip(max=Q["cap"])
-        excess = Q["mem"] * excess + (1 - Q["mem"]) * latest
+        latest = (_demand_s(sweep.pricings) / np.maximum(seconds, 1e-9) - 1).clip(max=1)
+        excess = _MOMENTUM * excess + (1 - _MOMENTUM) * latest
         prices = prices * np.exp(boldness * excess)
 
 

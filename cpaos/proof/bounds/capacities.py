@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpaos.problem.battery import BLOCK_S, CELL_S, HOUR_S, block_count_of
+from cpaos.problem.battery import BLOCK_S, CELL_S, HOUR_S
 from cpaos.problem.lanes import merged_spans, rows_of_satellite
 from cpaos.problem.tables import ROUNDING, Craft, Tables
 from cpaos.runtime.arrays import Floats, Ints
@@ -80,7 +80,7 @@ def _battery_seconds(tables: Tables, craft: Craft, first_s: Floats, last_s: Floa
 
 def _most_gain_wh(tables: Tables, craft: Craft, from_s: Floats, until_s: Floats) -> Floats:
     """Charge less the idle load. A cell that holds an eclipse's edge counts as sunlit, as its pieces might."""
-    shadows = tables.shadows[craft.first_block : craft.first_block + block_count_of(tables.horizon_s)]
+    shadows = tables.shadows[craft.first_block : craft.first_block + tables.block_count]
     block_starts_s = np.arange(len(shadows)) * BLOCK_S
     dark_from_s = np.maximum(np.ceil(shadows["from_s"] / CELL_S) * CELL_S, block_starts_s)
     dark_until_s = np.minimum(np.floor(shadows["until_s"] / CELL_S) * CELL_S, block_starts_s + BLOCK_S)

@@ -47,7 +47,7 @@ def close_gap(
     if arcs is None:
         return
     model, chosen = _flow_model(paths, arcs, units, least_units)
-    outcome = sat.solve(model, time_limit_s=clock.left_s, seed=seed, parameters=PARAMS, workers=W[0])
+    outcome = sat.solve(model, time_limit_s=clock.left_s, seed=seed)
     if outcome.has_solution:
         on_plan(
             _fitted(paths, [arc.after for arc, flown in zip(arcs, chosen, strict=True) if outcome.solver.value(flown)])
@@ -56,10 +56,6 @@ def close_gap(
         on_bound(profit)
     elif outcome.has_solution:
         on_bound(max(outcome.solver.best_objective_bound * unit, profit))
-
-
-PARAMS = {}
-W = [8]
 
 
 def _flow_model(

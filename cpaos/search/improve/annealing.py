@@ -8,12 +8,14 @@ from cpaos.runtime.chance import below, uniform
 from cpaos.runtime.compiled import inlined, inner, kernel
 from cpaos.runtime.reference import by_reference
 from cpaos.search.improve.recreate import add_to_pool, recreate
+from cpaos.search.improve.rerouting import reroute
 from cpaos.search.improve.retiming import shift_run
 from cpaos.search.improve.ruin import ruin_near
 from cpaos.search.improve.state import Search
 
 _SHIFT_ODDS = 0.2
 _FAVOUR_ODDS = 0.3
+_REROUTE_ODDS = 0.6
 _MOST_SITES = 3
 _FAR_ODDS = 0.3
 """Of ruining further along the pass, which frees memory, energy and battery that the task could use."""
@@ -46,7 +48,7 @@ def anneal(search: Search, steps: int) -> None:
 
 @inlined
 def _disturb(search: Search, task: int) -> int:
-    """Retime the task's action; or ruin the plan around some of its windows, so that passes can trade.
+    """Retime the task's action; or ruin or reroute the plan around some of its windows.
 
     Returns a task that is to be put back first, or `NONE`.
     """
@@ -56,8 +58,12 @@ def _disturb(search: Search, task: int) -> int:
         shift_run(search, member.action)
         return NONE
     favourite = task if member.window == NONE and uniform(dice) < _FAVOUR_ODDS else NONE
+    reroutes, vacated = len(search.candidates.rows) > 0 and uniform(dice) < _REROUTE_ODDS, NONE
     for site in range(1 + below(dice, _MOST_SITES)):
-        window = _own_window(search, task)
+        window = _own_window(search, task) if vacated == NONE else vacated
+        if reroutes and not line.tables.crafts[line.tables.windows[window].satellite].is_strip:
+            vacated = reroute(search, window)
+            continue
         if site and uniform(dice) < _FAR_ODDS:
             lane = line.tables.lanes[line.tables.window_lanes[window]]
             first, end = max(window - _FAR_WINDOWS, lane.first_window), min(window + _FAR_WINDOWS, lane.end_window)

@@ -5,7 +5,11 @@ import numpy as np
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import NONE, Tables
 
-P = np.array([0.2, 0.04, 1.8, 25.0, 1.0, 0.5, 10.0])
+_HOTTEST = 0.2  # of an action's worth
+_COLDEST = 0.04  # of the priority that is left out
+_FIRST_PRICE = 1.8  # times what a second of a task earns
+_AMPLE_STEPS_A_TASK = 25.0
+_AMPLE_LEEWAY = 10.0
 
 
 class Cooling:
@@ -18,7 +22,7 @@ class Cooling:
         self._duration_s = float(windows["duration_s"].mean())
         # Where windows are hardly longer than their tasks, a second that is saved is rarely of use to another task.
         leeway = float((windows["last_s"] - windows["first_s"]).mean()) / self._duration_s
-        self._usefulness = min((leeway + 0.1) / P[6], 1.0)
+        self._usefulness = min((leeway + 0.1) / _AMPLE_LEEWAY, 1.0)
 
     def at(self, plan: Plan, done: float, expected_steps: float) -> tuple[float, float]:
         """The temperature and the price when a share of the search is done."""
@@ -28,16 +32,11 @@ class Cooling:
         typical = float(self._priorities.mean())
         marginal = min(float(np.median(left_out)) if len(left_out) else float(self._priorities.min()), typical)
         # A search with few steps for each task could not put together again what a high temperature melts.
-        boldness = min(expected_steps / (P[3] * len(self._priorities)), 1.0)
-        coldest = P[1] * marginal
-        hottest = max(P[0] * boldness * self._action_worth(plan), coldest)
-        price = (
-            P[2]
-            * self._usefulness
-            * _between(typical, marginal, P[5] * done)
-            * (1.001 - done ** P[4])
-            * max(boldness, 0.1) ** 0.5
-        )
+        boldness = min(expected_steps / (_AMPLE_STEPS_A_TASK * len(self._priorities)), 1.0)
+        coldest = _COLDEST * marginal
+        hottest = max(_HOTTEST * boldness * self._action_worth(plan), coldest)
+        fading = (1.001 - done) * max(boldness, 0.1) ** 0.5
+        price = _FIRST_PRICE * self._usefulness * _between(typical, marginal, done / 2) * fading
         return _between(hottest, coldest, done), price / self._duration_s
 
     def _action_worth(self, plan: Plan) -> float:

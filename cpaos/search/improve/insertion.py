@@ -6,7 +6,7 @@ from cpaos.access.curves import Window, time_and_roll
 from cpaos.problem.battery import drawn_wh, spare_wh
 from cpaos.problem.journal import cost_of, has_room
 from cpaos.problem.moves import PUSH_REACH, idle_before_s
-from cpaos.problem.shapes import grid_down, grid_up, shape_action
+from cpaos.problem.shapes import grid_down, grid_up, orbit_at, shape_action
 from cpaos.problem.slews import slew_between
 from cpaos.problem.tables import NONE, ROUNDING, Craft, Shape
 from cpaos.problem.timeline import action_before
@@ -31,11 +31,23 @@ def consider_window(search: Search, row: int) -> None:
     if craft.is_strip:
         for k in range(max(begin, 1), end):
             _consider_joining(search, craft, row, k)
-    usage = search.line.usage[search.line.actions[search.neighbours[end - 1].slot].orbit]
-    if search.insertion[0].joins and usage.price_per_imaging_s * window.duration_s >= search.insertion[0].cost:
+    if not _may_stand_alone(search, craft, window, search.line.actions[search.neighbours[begin].slot].orbit):
         return
     for k in range(begin, end):
         _consider_gap(search, craft, row, search.neighbours[k], search.neighbours[k + 1])
+
+
+@inlined
+def _may_stand_alone(search: Search, craft: Craft, window: Window, near_orbit: int) -> bool:
+    """False when a new action's imaging alone is too dear, or too much, for every orbit that it could start in."""
+    tables = search.line.tables
+    first_orbit = orbit_at(tables, craft, near_orbit, window.first_s)
+    for orbit in range(first_orbit, orbit_at(tables, craft, first_orbit, window.last_s) + 1):
+        usage = search.line.usage[orbit]
+        is_cheap = cost_of(usage, window.duration_s, 0.0, 0.0) < search.insertion[0].cost
+        if is_cheap and has_room(craft, usage, window.duration_s, 0.0):
+            return True
+    return False
 
 
 @inlined

@@ -9,6 +9,8 @@ from cpaos.runtime.compiled import inlined, inner
 from cpaos.search.improve.insertion import consider_window
 from cpaos.search.improve.state import POOL_SIZE, Search, Waiting
 
+OTHER_WINDOWS = 4
+"""How many more windows a task that was just freed may try. For one that was free already, they have not changed."""
 _MOST_NOISE = 2.0
 
 
@@ -28,8 +30,10 @@ def recreate(search: Search, favourite: int) -> None:
     status = search.status[0]
     _rank(search, favourite)
     for k in range(status.waiting):
-        search.is_waiting[search.pool[k].task] = False
-        _insert(search, search.pool[k])
+        entry = search.pool[k]
+        search.is_waiting[entry.task] = False
+        if search.line.members[entry.task].window == NONE:
+            _insert(search, entry)
     status.waiting = 0
 
 

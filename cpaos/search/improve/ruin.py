@@ -7,13 +7,11 @@ from cpaos.problem.tables import NONE
 from cpaos.problem.timeline import gather
 from cpaos.runtime.chance import below, uniform
 from cpaos.runtime.compiled import inlined, inner
-from cpaos.search.improve.recreate import add_to_pool
+from cpaos.search.improve.recreate import OTHER_WINDOWS, add_to_pool
 from cpaos.search.improve.state import Search
 
 _MOST_REMOVALS = 7
 _FREE_TASKS = 4
-_OTHER_WINDOWS = 4
-"""How many more windows a task that was just freed may try. For one that was free already, they have not changed."""
 _WINDOWS_SEEN = 120
 _LONGEST_WHOLE = 12
 """A strip of more tasks only ever loses some: it would hardly be rebuilt."""
@@ -61,5 +59,5 @@ def _free(search: Search, task: int, whole: bool) -> int:
     for k in range(since[1], line.tally[0].logged_members):
         entry = line.member_log[k]
         if entry.window != NONE and line.members[entry.task].window == NONE:
-            add_to_pool(search, entry.window, _OTHER_WINDOWS)
+            add_to_pool(search, entry.window, OTHER_WINDOWS)
     return search.status[0].waiting - waiting

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpaos.problem.candidates import Candidates, list_candidates, no_candidates, start_counts
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import Tables
 from cpaos.problem.timeline import Timeline, new_timeline
@@ -13,6 +14,9 @@ from cpaos.runtime.records import Table, new_table
 
 POOL_SIZE = 256
 MOST_NEIGHBOURS = 256
+_MOST_STOPS = 1024
+_MOST_CANDIDATES = 1_000_000
+_MOST_STARTS_A_WINDOW = 30
 
 
 class Waiting:
@@ -45,6 +49,17 @@ class Insertion:
     cost: float
 
 
+class Stop:
+    """A candidate in a stretch that is being rerouted."""
+
+    row: int
+    value: float
+    worth: float
+    """Of the best path that begins here."""
+    best_from_here: float
+    next: int
+
+
 class Status:
     """A worker's counters."""
 
@@ -71,6 +86,9 @@ class Search(NamedTuple):
     is_waiting: Flags
     neighbours: Table[Neighbour]
     insertion: Table[Insertion]
+    candidates: Candidates
+    """Those of the trackers, where they are few enough to list; else none."""
+    stops: Table[Stop]
     best: Plan
     unsaved: Ints
     """The tasks that have changed since `best` was brought up to date."""
@@ -91,7 +109,14 @@ def new_search(tables: Tables) -> Search:
         np.zeros(tasks, bool),
         new_table(Neighbour, MOST_NEIGHBOURS),
         new_table(Insertion, 1),
+        list_candidates(tables) if _can_reroute(tables) else no_candidates(tables),
+        new_table(Stop, _MOST_STOPS),
         Plan.empty(tables),
         np.zeros(tasks, np.int64),
         np.zeros(tasks, bool),
     )
+
+
+def _can_reroute(tables: Tables) -> bool:
+    counts = start_counts(tables)
+    return bool(0 < counts.sum() <= min(_MOST_CANDIDATES, _MOST_STARTS_A_WINDOW * np.count_nonzero(counts)))
