@@ -1,20 +1,22 @@
 """Make a broken or edited schedule valid, at the least loss."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from cpaos.model.errors import InputError
+from cpaos.model.errors import listed, shown
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Action, Schedule
 from cpaos.planning.certify import CertificateError, certified_schedule, profit_of
-from cpaos.planning.changes import Revision, revision
+from cpaos.planning.changes import Change, Revision, revision
 from cpaos.planning.interrupts import Interrupted, Keyboard
-from cpaos.planning.options import DEFAULT_TIME_LIMIT_S
+from cpaos.planning.options import Options
 from cpaos.planning.repairing.damage import Damage
 from cpaos.planning.repairing.mending import Mending
+from cpaos.planning.repairing.merit import SAME_START_S
 from cpaos.planning.repairing.site import Site
 from cpaos.planning.repairing.statements import restated_actions, standing_bound
 from cpaos.problem.actions import actions_of
@@ -42,24 +44,39 @@ def repair(
 
     Args:
         scenario: The one to obey, in place of the one that the schedule embeds.
-        time_limit_s: The most time for the search; 10 s by default. With none at all, what does not fit is dropped.
+        time_limit_s: The most time for the search; 10 s by default. With 0, what does not fit is dropped.
 
     Raises:
         Interrupted: On Ctrl-C during the search, with the best repair so far.
     """
-    if time_limit_s is not None and not 0 <= time_limit_s < math.inf:
-        raise InputError(f"the time limit must be zero or more seconds, not {time_limit_s}")
+    options = Options("hybrid", time_limit_s, None, None, None, 1, None)
     scenario = schedule.scenario if scenario is None else scenario
     if scenario == schedule.scenario and verify(schedule, progress=progress).valid:
         return Revision(schedule, ())
     with announcing_compiles(progress):
         damage = _damage(Problem.of(scenario, progress=progress), restated_actions(schedule, scenario))
         with Keyboard().watched() as keyboard:
-            clock = Clock(DEFAULT_TIME_LIMIT_S if time_limit_s is None else time_limit_s)
+            clock = Clock(options.limit_s)
             new = _mended(damage, standing_bound(schedule, scenario), clock, keyboard, progress)
+    new = new.model_copy(update={"notes": (*new.notes, *_repeats_removed(schedule))})
     if keyboard.was_pressed:
         raise Interrupted(new)
-    return revision(schedule, new)
+    return Revision(new, tuple(change for change in revision(schedule, new).changes if not _is_renumbered(change)))
+
+
+def _is_renumbered(change: Change) -> bool:
+    """Whether the task stays, and only the orbit that its action stated was wrong."""
+    before, after = change.before, change.after
+    if before is None or after is None:
+        return False
+    return before.satellite == after.satellite and abs(before.start_s - after.start_s) <= SAME_START_S
+
+
+def _repeats_removed(schedule: Schedule) -> tuple[str, ...]:
+    """A list of changes by task cannot show these."""
+    counts = Counter(task.id for action in schedule.actions for task in action.tasks)
+    repeated = [shown(task) for task, count in counts.items() if count > 1]
+    return (f"repeated images were removed: {listed(repeated)}",) if repeated else ()
 
 
 def _damage(problem: Problem, actions: Sequence[Action]) -> Damage:

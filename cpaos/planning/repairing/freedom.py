@@ -10,7 +10,7 @@ from cpaos.planning.repairing.site import Site
 from cpaos.problem.plan import Plan
 from cpaos.proof.exact.parts import Part
 from cpaos.proof.exact.scope import Scope
-from cpaos.runtime.arrays import Flags, Ints
+from cpaos.runtime.arrays import Flags, Floats, Ints
 
 _MOST_ROAMING = 6
 _MOST_STARTS = 300_000
@@ -47,7 +47,8 @@ def scope_of(site: Site, freedom: Freedom, fitted: Plan) -> Scope:
     is_loose = _is_near(homes["action"], homes["action"][homes["is_suspect"] | is_moved], freedom.spread)
     radius_s = np.where(is_loose, max(freedom.radius_s, site.problem.tables.step_s), 1e-3)
     centre_s = np.clip(homes["start_s"], windows["first_s"], windows["last_s"])
-    radius_s += np.where(is_kept, np.abs(starts_s - homes["action_start_s"]), 0.0)
+    for piece in site.pieces:
+        radius_s[piece] += abs(starts_s[piece[0]] - homes["start_s"][piece[0]]) * is_kept[piece[0]]
     roams = _roaming(site, homes["is_suspect"])
     radius_s[roams] = math.inf
     first_s, last_s = (
@@ -55,7 +56,7 @@ def scope_of(site: Site, freedom: Freedom, fitted: Plan) -> Scope:
         np.minimum(centre_s + radius_s, homes["last_s"]),
     )
     may_lead = _leaders(site, np.where(is_loose, freedom.leaders, 1))
-    places = np.where(roams, np.nan, np.unique(homes["action"], return_inverse=True)[1])
+    places = np.where(roams, np.nan, _places(homes["action"], is_kept))
     return Scope(may_lead, first_s, last_s, homes["action"], places, freedom.reach)
 
 
@@ -86,16 +87,18 @@ def _roaming(site: Site, is_suspect: Flags) -> Flags:
 
 
 def _leaders(site: Site, counts: Ints) -> Flags:
-    """The first tasks of each piece that a strip falls into, when those that cannot stay where they were are gone."""
-    homes, windows = site.homes, site.problem.tables.windows
-    is_inside = (windows["first_s"] - 1e-3 <= homes["start_s"]) & (homes["start_s"] <= windows["last_s"] + 1e-3)
-    may_lead, ranks, ends_s = np.zeros(len(homes), bool), dict[tuple[int, bool], int](), dict[tuple[int, bool], float]()
-    for row in np.argsort(homes["start_s"], kind="stable").tolist():
-        piece, start_s = (int(homes[row].action), bool(is_inside[row])), homes[row].start_s
-        ranks[piece] = ranks[piece] + 1 if start_s <= ends_s.get(piece, -math.inf) + 1e-3 else 0
-        ends_s[piece] = max(ends_s.get(piece, -math.inf), start_s + windows[row].duration_s)
-        may_lead[row] = ranks[piece] < counts[row]
+    may_lead = np.zeros(len(counts), bool)
+    for piece in site.pieces:
+        may_lead[piece[: counts[piece[0]]]] = True
     return may_lead
+
+
+def _places(actions: Ints, is_kept: Flags) -> Floats:
+    """A run of lost actions takes up one place in all, so that what does fit is within reach of itself."""
+    distinct, ranks = np.unique(actions, return_inverse=True)
+    is_flown = np.isin(distinct, actions[is_kept])
+    runs = np.cumsum(is_flown)
+    return np.asarray(np.cumsum(np.where(is_flown, 1.0, 0.99 / np.bincount(runs)[runs]))[ranks])
 
 
 def pair_count(site: Site, part: Part, scope: Scope) -> float:

@@ -8,31 +8,26 @@ import numpy as np
 
 from cpaos.planning.repairing.closeness import Closeness
 from cpaos.planning.repairing.freedom import LADDER, any_repair, pair_count, scope_back_from, scope_of
-from cpaos.planning.repairing.merit import merit_of
+from cpaos.planning.repairing.merit import Merit, merit_of
+from cpaos.planning.repairing.rebuilding import rebuilt
 from cpaos.planning.repairing.site import Site
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import NONE
 from cpaos.proof.exact.model import ExactModel, OutOfTimeError
 from cpaos.proof.exact.parts import Part, parts_of
-from cpaos.proof.exact.profit import CLOSE, Profit
+from cpaos.proof.exact.profit import Profit
 from cpaos.proof.exact.scope import Scope
 from cpaos.proof.exact.search import Search
 from cpaos.runtime.clock import Clock
 from cpaos.runtime.progress import Progress
-from cpaos.runtime.threads import core_count
-from cpaos.search.improve.crew import LocalCrew
-from cpaos.search.improve.parts import Stay
-from cpaos.search.improve.rounds import Effort, improve
 
 _FEW_PAIRS, _MOST_PAIRS = 500, 6_000
 _SHORTEST_TURN_S = 1.5
 _LONGEST_TIDYING_S = 3.0
-_STAY_SHARE = 0.05
-_HEAT = 0.1
 
 
 class Mending:
-    """Mends each part of a site. A part is settled once it is proven to lose the least that it can."""
+    """Mends each part of a site. A part is settled once it loses nothing, or is proven to lose the least."""
 
     def __init__(self, site: Site, clock: Clock, progress: Progress) -> None:
         self._site, self._tables, self._clock, self._progress = site, site.problem.tables, clock, progress
@@ -50,18 +45,17 @@ class Mending:
 
     def run(self) -> None:
         """Small parts get the whole model at once. Others get ever more freedom while they still lose something."""
-        changed = [
-            part for part in self._parts if merit_of(self._site, part.cut_from(self.plan)).unmoved < len(part.tasks)
-        ]
+        changed = [part for part in self._parts if self._merit(part, self.plan).unmoved < len(part.tasks)]
         if not changed or self._clock.expired:
             return
         whole, scopes = any_repair(self._site), [scope_of(self._site, each, self._fitted) for each in LADDER]
         small = [part for part in changed if pair_count(self._site, part, whole) <= _FEW_PAIRS]
         self._in_turn(small, 0.5, self._prove, whole)
-        self._in_turn([part for part in changed if part not in small], 0.3, self._come_close, scopes[0])
-        self._in_turn(self.unsettled, 0.3, self._come_close, scopes[1])
-        searched = self._search(self._clock.share(0.4))
-        self._in_turn(searched, 0.4, self._come_close, scope_back_from(self._site, self.plan))
+        self._in_turn([part for part in changed if part not in small], 0.25, self._come_close, scopes[0])
+        self._in_turn(self.unsettled, 0.2, self._come_close, scopes[1])
+        searched = {*self._search(0.25, is_gentle=True), *self._search(0.3, is_gentle=False)}
+        rebuilt_parts = [part for part in changed if part in searched]
+        self._in_turn(rebuilt_parts, 0.4, self._come_close, scope_back_from(self._site, self.plan))
         for scope in scopes[2:]:
             self._in_turn(self.unsettled, 0.4, self._come_close, scope)
         self._in_turn(self.unsettled, 1.0, self._prove, whole)
@@ -81,8 +75,11 @@ class Mending:
     def _report(self) -> None:
         self._progress("repair", min(self._clock.elapsed_s / self._clock.limit_s, 1.0))
 
+    def _merit(self, part: Part, plan: Plan) -> Merit:
+        return merit_of(self._site, part.cut_from(plan))
+
     def _take(self, part: Part, plan: Plan) -> None:
-        if merit_of(self._site, plan) > merit_of(self._site, part.cut_from(self.plan)):
+        if self._merit(part, plan) > self._merit(part, self.plan):
             mended = self.plan.copy()
             part.paste(plan, mended)
             self.plan = mended
@@ -100,23 +97,13 @@ class Mending:
         tidying = Clock(min(_LONGEST_TIDYING_S, self._clock.left_s))
         self._come_close(part, ExactModel(self._tables, part.lanes, any_repair(self._site), tidying), tidying)
 
-    def _search(self, clock: Clock) -> list[Part]:
+    def _search(self, share: float, is_gentle: bool) -> list[Part]:
         """Ruin and recreate reaches what a narrow model cannot. Returns the parts in which it loses less."""
-        if not (parts := self.unsettled) or clock.expired:
+        if not (parts := self.unsettled) or self._clock.expired:
             return []
-        tables, tasks = self._tables, np.concatenate([part.tasks for part in parts])
-        priorities, focus = tables.targets["priority"][tasks], np.isin(np.arange(len(tables.targets)), tasks)
-        stay = Stay(self._site.as_it_was(), _STAY_SHARE * float(np.median(priorities[priorities > 0])))
-        effort = Effort(clock, heat=_HEAT, stay=stay, focus=focus)
-        found = self.plan
-        for latest in improve(tables, self.plan, LocalCrew(tables, core_count()), effort):
-            self._report()
-            found = latest.best
-            if (found.windows[tasks] != NONE).all():
-                break
-        found = self._site.confined(found)
-        gains = {part: part.cut_from(found).profit(tables) - part.cut_from(self.plan).profit(tables) for part in parts}
-        better = [part for part in parts if gains[part] > CLOSE * priorities.sum()]
+        tasks = np.concatenate([part.tasks for part in parts])
+        found = rebuilt(self._site, self.plan, tasks, self._clock.share(share), is_gentle, self._report)
+        better = [part for part in parts if self._merit(part, found).profit > self._merit(part, self.plan).profit]
         for part in better:
-            self._take(part, part.cut_from(found))
+            self._take(part, found)
         return better

@@ -1,18 +1,23 @@
 """The problem that a repair has to solve, and where each of its tasks was."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from cpaos.access.curves import Window
 from cpaos.planning.repairing.damage import Damage
 from cpaos.problem.plan import Plan, load_plan, plan_of
 from cpaos.problem.problem import Problem
 from cpaos.problem.tables import NONE
 from cpaos.problem.timeline import new_timeline
-from cpaos.runtime.arrays import Flags, Floats
+from cpaos.proof.exact.sweeps import shapes_at
+from cpaos.runtime.arrays import Flags, Floats, Ints
 from cpaos.runtime.records import Table, new_table
 
-_NEAR_S = 0.5
+_TOLERANCE_S = 1e-3
+_NEAR_STEPS = np.array([0.0, 1, -1, 2, -2, 3, -3])
 
 
 class Home:
@@ -53,16 +58,34 @@ class Site:
         kept = (homes["action"] != NONE) & ~is_taken
         return cls(whole.narrowed(kept, fixed), homes[kept])
 
+    @cached_property
+    def pieces(self) -> list[Ints]:
+        """Each old action's windows by start, cut where the sensor would fall idle or tasks have left their windows."""
+        pieces: dict[tuple[int, bool], list[list[int]]] = defaultdict(list)
+        ends_s: dict[tuple[int, bool], float] = defaultdict(lambda: -np.inf)
+        for row in np.argsort(self.homes["start_s"], kind="stable").tolist():
+            home, window = self.homes[row], self.problem.tables.windows[row]
+            kind = int(home.action), _holds(window, home.start_s)
+            if home.start_s > ends_s[kind] + _TOLERANCE_S:
+                pieces[kind].append([])
+            pieces[kind][-1].append(row)
+            ends_s[kind] = max(ends_s[kind], home.start_s + window.duration_s)
+        return [np.array(piece) for each in pieces.values() for piece in each]
+
     def as_it_was(self) -> Plan:
         """The tasks that are still in a window, as an untrusted plan. Of two images of a task, the first counts."""
-        tables, homes, plan = self.problem.tables, self.homes, Plan.empty(self.problem.tables)
-        outside_s = np.maximum(
-            tables.windows["first_s"] - homes["start_s"], homes["start_s"] - tables.windows["last_s"]
-        )
-        for window in sorted(np.flatnonzero(outside_s <= _NEAR_S).tolist(), key=lambda row: -homes[row].start_s):
-            task, steps = tables.windows[window].task, round(homes[window].action_start_s / tables.step_s)
-            plan.windows[task], plan.starts_s[task] = window, steps * tables.step_s
+        tables, plan = self.problem.tables, Plan.empty(self.problem.tables)
+        for piece in sorted(self.pieces, key=lambda piece: -self.homes["start_s"][piece[0]]):
+            first_s, tasks = float(self.homes["start_s"][piece[0]]), tables.windows["task"][piece]
+            if _holds(tables.windows[int(piece[0])], first_s):
+                plan.windows[tasks], plan.starts_s[tasks] = piece, self._start_near(piece, first_s)
         return plan
+
+    def _start_near(self, piece: Ints, first_s: float) -> float:
+        """The nearest start on the grid at which some windows make an action, if there is one close by."""
+        tables = self.problem.tables
+        starts_s = (round(first_s / tables.step_s) + _NEAR_STEPS) * tables.step_s
+        return float(starts_s[shapes_at(tables, piece, starts_s)["is_live"].argmax()])
 
     def confined(self, plan: Plan) -> Plan:
         """What fits of any plan, without an action in an orbit that was fine."""
@@ -76,6 +99,10 @@ class Site:
             if not len(strays):
                 return plan
             plan.windows[strays] = NONE
+
+
+def _holds(window: Window, start_s: float) -> bool:
+    return bool(window.first_s - _TOLERANCE_S <= start_s <= window.last_s + _TOLERANCE_S)
 
 
 def _open_spans_s(problem: Problem, is_closed: Flags) -> Floats:
@@ -99,7 +126,7 @@ def _move_in(damage: Damage, index: int, place: int, spans_s: Floats, homes: Tab
         row = problem.task_rows[task.id]
         for option in tables.options[tables.first_option[row] : tables.first_option[row + 1]].tolist():
             window, home = tables.windows[option], homes[option]
-            is_held = home.action != NONE and window.first_s - _NEAR_S <= home.start_s <= window.last_s + _NEAR_S
+            is_held = home.action != NONE and _holds(window, home.start_s)
             if is_held or window.satellite != problem.satellite_rows[action.satellite]:
                 continue
             for from_s, until_s, first_s, last_s in spans_s[sorted(damage.homes_of(index))]:

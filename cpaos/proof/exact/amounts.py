@@ -121,6 +121,19 @@ class RealModel:
         self.at_most(one, other, when)
         self.at_most(other, one, when)
 
+    def positive_among(self, amounts: Sequence[Amount]) -> Sequence[Amount]:
+        """Of a number and its negative, those that can be the absolute value."""
+        return [amount for amount in amounts if self.span(amount)[1] > 0] or amounts[:1]
+
+    def magnitude(self, signed: Sequence[Amount]) -> Amount:
+        """At least the absolute value, given a number and its negative."""
+        if len(signed := self.positive_among(signed)) == 1:
+            return signed[0]
+        size = self.real(0, max(self.span(amount)[1] for amount in signed))
+        for amount in signed:
+            self.at_most(amount, size)
+        return size
+
     def shortened(self, amount: Amount) -> Amount:
         """A long amount as one variable, for use in many constraints."""
         if len(amount.weights) <= _SHORT:

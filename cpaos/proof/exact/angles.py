@@ -13,38 +13,36 @@ from cpaos.proof.exact.variables import Action, Arc
 
 _TANGENT_STEP_DEG = 5
 _STEEPEST_DEG = 179.0
+Turn = Sequence[Sequence[Amount]]
+"""For each axis, the amounts that may be the absolute value of the change along it."""
 
 
 def angle_into(
     model: RealModel, craft: Craft, action: Action, is_first: Flag, arcs: Sequence[Arc]
 ) -> tuple[Amount, Amount | None]:
     """At least the angle on the arc that is taken, or from nadir. For an eigenaxis slew, also its chord."""
-    turns = {
-        arc.is_taken.index: [entry - exit for entry, exit in zip(action.entry, arc.before.exit, strict=True)]
-        for arc in arcs
-        if _may_vary(arc) and _matters(craft, arc)
-    }
-    widest = [[max(map(abs, model.span(axis))) for axis in turn] for turn in turns.values()]
-    most_deg = max(
-        model.span(action.nadir_deg)[1],
-        *(arc.link.least_deg for arc in arcs),
-        *(_arc_deg(math.hypot(*axes)) if craft.is_eigenaxis else sum(axes) for axes in widest),
-        0.0,
-    )
-    angle_deg = model.real(0, most_deg)
+    turns = [(arc.is_taken, _turn(model, arc)) for arc in arcs if _may_vary(arc) and _matters(craft, arc)]
+    widths = [[max(0.0, *(model.span(each)[1] for each in axis)) for axis in turn] for _, turn in turns]
+    widest_deg = [_arc_deg(math.hypot(*axes)) if craft.is_eigenaxis else sum(axes) for axes in widths]
+    least_nadir_deg, most_nadir_deg = model.span(action.nadir_deg)
+    angle_deg = model.real(0, max(TICK, most_nadir_deg, *widest_deg, *(arc.link.least_deg for arc in arcs)))
     model.at_most(action.nadir_deg, angle_deg, [is_first])
-    least_nadir_deg = Amount.of(is_first, max(model.span(action.nadir_deg)[0], 0.0))
-    model.at_most(total([least_nadir_deg, *(Amount.of(arc.is_taken, arc.link.least_deg) for arc in arcs)]), angle_deg)
-    taken = [(arc.is_taken, turns[arc.is_taken.index]) for arc in arcs if arc.is_taken.index in turns]
-    if craft.is_eigenaxis and taken:
-        chord = _chord(model, taken, [max(axis) for axis in zip(*widest, strict=True)])
-        for at_deg in range(0, math.ceil(most_deg) + _TANGENT_STEP_DEG, _TANGENT_STEP_DEG):
+    least_deg = total(Amount.of(arc.is_taken, arc.link.least_deg) for arc in arcs)
+    model.at_most(least_deg + Amount.of(is_first, max(least_nadir_deg, 0.0)), angle_deg)
+    if craft.is_eigenaxis and turns:
+        chord = _chord(model, turns, [max(axis) for axis in zip(*widths, strict=True)])
+        for at_deg in range(0, math.ceil(max(widest_deg)) + _TANGENT_STEP_DEG, _TANGENT_STEP_DEG):
             add_tangent(model, chord, angle_deg, at_deg)
         return angle_deg, chord
-    for is_taken, turn in taken:
-        for axes in product(*(_signed(model, axis) for axis in turn)):
+    for is_taken, turn in turns:
+        for axes in product(*turn):
             model.at_most(total(axes), angle_deg, [is_taken])
     return angle_deg, None
+
+
+def _turn(model: RealModel, arc: Arc) -> Turn:
+    axes = zip(arc.before.exit, arc.after.entry, strict=True)
+    return [model.positive_among([entry.plus + exit.minus, entry.minus + exit.plus]) for exit, entry in axes]
 
 
 def _may_vary(arc: Arc) -> bool:
@@ -59,19 +57,13 @@ def _matters(craft: Craft, arc: Arc) -> bool:
     return bool(idle_s < craft.longest_slew_s or craft.energy_per_deg or craft.has_battery or before.is_fixed)
 
 
-def _signed(model: RealModel, amount: Amount) -> list[Amount]:
-    """The amount and its negative, as far as they can be the absolute value."""
-    low, high = model.span(amount)
-    return [amount] if low >= 0 else [amount * -1] if high <= 0 else [amount, amount * -1]
-
-
-def _chord(model: RealModel, taken: Sequence[tuple[Flag, Sequence[Amount]]], widest: Sequence[float]) -> Amount:
+def _chord(model: RealModel, turns: Sequence[tuple[Flag, Turn]], widest: Sequence[float]) -> Amount:
     """At least the distance between the two lines of sight, by a sum of squares."""
     chord = model.real(0, math.hypot(*widest) + 4 * TICK)
     sides = [model.real(0, most) for most in widest]
-    for is_taken, turn in taken:
+    for is_taken, turn in turns:
         for axis, side in zip(turn, sides, strict=True):
-            for signed in _signed(model, axis):
+            for signed in axis:
                 model.at_most(signed, side, [is_taken])
     ticks, *side_ticks = map(model.ticks_of, (chord, *sides))
     model.sat.add(sum(square(model, count) for count in side_ticks) <= square(model, ticks))

@@ -45,7 +45,7 @@ class Fault:
 
 def faults_of(lane: LaneVariables, solution: Sequence[int], plan: Plan) -> list[Fault]:
     """What is wrong with one lane of a solution, whose plan is given too."""
-    flown = _flown(lane, solution)
+    flown = flown_in(lane, solution)
     if broken := [Fault("strip", lane, [each]) for each in flown if not each.shape.is_live]:
         return broken
     faults = [*_late_arrivals(lane, flown), *_overspent_orbits(lane, flown)]
@@ -54,7 +54,8 @@ def faults_of(lane: LaneVariables, solution: Sequence[int], plan: Plan) -> list[
     return faults
 
 
-def _flown(lane: LaneVariables, solution: Sequence[int]) -> list[Flown]:
+def flown_in(lane: LaneVariables, solution: Sequence[int]) -> list[Flown]:
+    """A lane's actions in a solution, in order."""
     actions = [action for action in lane.arrivals if solution[action.choice.is_flown.index]]
     flown: list[Flown] = []
     for action in sorted(actions, key=lambda action: action.choice.start_in(solution)):

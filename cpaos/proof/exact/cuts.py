@@ -23,17 +23,20 @@ class Cutter:
         self._made: set[tuple[object, ...]] = set()
 
     def cut(self, fault: Fault, solution: Sequence[int]) -> None:
-        """Make the model truer where a solution broke a rule."""
-        lane, actions = fault.lane, fault.actions
-        is_truer = []
+        """Answer a solution that broke a rule."""
+        if not self.sharpen(fault, solution):
+            self._forbid(fault, solution)
+
+    def sharpen(self, fault: Fault, solution: Sequence[int]) -> bool:
+        """Make the model truer about the actions of a fault. False if there is nothing new to say."""
+        lane, actions, is_truer = fault.lane, fault.actions, []
         if lane.craft.is_eigenaxis and fault.rule not in ("strip", "memory"):
             is_truer += [self._pin_sights(lane, each.action, solution) for each in actions]
             is_truer += [self._touch_angle(each) for each in actions]
         is_truer += [each.action.choice.sharpen(solution[each.action.choice.step.index]) for each in actions]
         if fault.rule == "battery" and not any(is_truer):
             is_truer = [self._cap_slew(actions[max(k - 1, 0) : k + 1], solution) for k in range(len(actions))]
-        if not any(is_truer):
-            self._forbid(fault, solution)
+        return any(is_truer)
 
     def _is_new(self, *key: object) -> bool:
         is_new = key not in self._made
@@ -59,9 +62,10 @@ class Cutter:
         aim_strips(lane.tables, shapes)
         choice, when = action.choice, [flag for _, flag in setters if flag is not None]
         true = [*attitude(lane.craft, choice, shapes["entry"]), *attitude(lane.craft, choice, shapes["exit"])]
-        true.append(choice.curve(shapes["nadir_deg"]))
-        for stated, truth in zip([*action.entry, *action.exit, action.nadir_deg], true, strict=True):
-            self._model.equal(stated, truth, when)
+        for stated, truth in zip([*action.entry, *action.exit], true, strict=True):
+            self._model.at_most(truth, stated.plus, when)
+            self._model.at_most(truth * -1, stated.minus, when)
+        self._model.at_most(choice.curve(shapes["nadir_deg"]), action.nadir_deg, when)
         return True
 
     def _touch_angle(self, flown: Flown) -> bool:

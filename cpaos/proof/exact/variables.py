@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -109,6 +110,20 @@ class Extreme:
     amount: Amount
     setters: dict[Follower | None, Flag] = field(default_factory=dict)
     """`None` is the leader. Empty if the leader always sets it."""
+    excess: Amount = field(default_factory=Amount)
+    """Over the leader's own."""
+
+
+class Axis(NamedTuple):
+    """One part of an attitude, as an amount and its negative. Where it is in doubt, the model may understate both."""
+
+    plus: Amount
+    minus: Amount
+
+    @classmethod
+    def of(cls, amount: Amount) -> "Axis":
+        """A part that is not in doubt."""
+        return cls(amount, amount * -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,8 +133,8 @@ class Action:
     choice: Choice
     length_s: Amount
     """Zero unless it is flown."""
-    entry: Sequence[Amount]
-    exit: Sequence[Amount]
+    entry: Sequence[Axis]
+    exit: Sequence[Axis]
     """Roll and pitch, or a line of sight on a sphere on which an arc of 1 is a degree."""
     nadir_deg: Amount
     extremes: Sequence[Extreme] = ()
