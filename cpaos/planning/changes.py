@@ -26,7 +26,7 @@ class Slot:
 
 @dataclass(frozen=True)
 class Change:
-    """A task that is `added`; `moved` to another satellite or orbit; `retimed` within one; `lost`; or `dropped` as asked."""
+    """A task `added`, `moved` to another satellite or orbit, `retimed` within one, `lost`, or `dropped` as asked."""
 
     task: str
     kind: Kind

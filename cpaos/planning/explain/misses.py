@@ -3,7 +3,7 @@
 import math
 
 from cpaos.planning.explain.trial import put
-from cpaos.problem.battery import BLOCK_S, HOUR_S, battery_lasts, block_count_of, mark_stale
+from cpaos.problem.battery import BLOCK_S, HOUR_S, battery_lasts, mark_stale
 from cpaos.problem.edits import unlink
 from cpaos.problem.journal import energy_holds, log_is_full, mark, memory_holds, undo
 from cpaos.problem.moves import idle_before_s
@@ -90,7 +90,7 @@ def _measure_budgets(line: Timeline, craft: Craft, lane: int, miss: Miss) -> Non
 @inner
 def _measure_battery(line: Timeline, craft: Craft, lane: int, miss: Miss) -> None:
     """Follow the charge from block to block, below zero too."""
-    blocks, charge_wh, full_s = block_count_of(line.tables.horizon_s), craft.initial_wh, 0.0
+    blocks, charge_wh, full_s = line.tables.block_count, craft.initial_wh, 0.0
     for block in range(blocks):
         spell = line.spells[2 * craft.first_block + blocks + block]
         short_wh = spell.needs_wh - charge_wh

@@ -36,13 +36,11 @@ def upper_bounds(
     """Proven bounds, not always falling. `profit` can be earned, and `known` is a bound already."""
     has_budgets = bool((tables.crafts["memory_s"] < math.inf).any() or (tables.crafts["energy"] < math.inf).any())
     if step_count := path_step_count(tables, core_s / 2 if has_budgets else core_s):
-        for bound, _ in path_bounds(new_paths(tables, list_candidates(tables), workers), profit, step_count):
+        for bound, _ in path_bounds(new_paths(tables, list_candidates(tables), workers), profit, step_count, clock):
             known = min(known, bound)
             yield bound
-            if clock.expired:
-                return
         # Paths know every slew. Packing can add only budgets and batteries, so it is tried when much is left open.
-        if known - profit <= 10 * _WORTHWHILE * known:
+        if clock.expired or known - profit <= 10 * _WORTHWHILE * known:
             return
     if not tables.crafts["is_strip"].any():
         step_count = int((core_s / 2 if step_count else core_s) / (_S_PER_WINDOW * len(tables.windows) + 2e-3))

@@ -37,7 +37,8 @@ def close_gap(
 ) -> None:
     """Look for a plan that earns more than `profit`, or prove that none does. Gives up at once if too much survives."""
     paths = new_paths(tables, list_candidates(tables), workers)
-    steps = path_bounds(paths, profit, max(path_step_count(tables, _PRICING_SHARE * clock.left_s * workers), 1))
+    step_count = max(path_step_count(tables, _PRICING_SHARE * clock.left_s * workers), 1)
+    steps = path_bounds(paths, profit, step_count, clock)
     upper_bound = bound_at(paths, min(steps, key=lambda step: step[0])[1])
     on_bound(upper_bound)
     unit, units = whole_units(tables.targets["priority"])

@@ -14,6 +14,7 @@ import numpy as np
 from cpaos.problem.candidates import Candidates, can_be_first, can_follow
 from cpaos.problem.tables import NONE, Tables
 from cpaos.runtime.arrays import Floats, Ints
+from cpaos.runtime.clock import Clock
 from cpaos.runtime.compiled import inlined, kernel
 from cpaos.runtime.reference import by_reference
 from cpaos.runtime.threads import map_threads
@@ -64,12 +65,15 @@ def bound_at(paths: Paths, prices: Floats) -> float:
     return float(paths.lane_worths.sum() + prices.sum())
 
 
-def path_bounds(paths: Paths, profit: float, step_count: int) -> Iterator[tuple[float, Floats]]:
+def path_bounds(paths: Paths, profit: float, step_count: int, clock: Clock) -> Iterator[tuple[float, Floats]]:
     """A bound and its prices after each step. `profit` is one that can be earned; it sets the steps' scale."""
     window_counts = np.diff(paths.tables.first_option)
     priorities = np.where(window_counts > 0, paths.tables.targets["priority"], 0.0)
     prices, direction = np.where(window_counts > 1, priorities / 2, 0.0), np.zeros(len(priorities))
-    for boldness in np.geomspace(_FIRST_BOLDNESS, _LAST_BOLDNESS, step_count):
+    for step in range(step_count):
+        # On a slow machine the clock sets the pace, since a run cut short while its steps are bold is of little use.
+        done = max(step / step_count, clock.elapsed_s / max(clock.limit_s, 1e-9))
+        boldness = _FIRST_BOLDNESS * (_LAST_BOLDNESS / _FIRST_BOLDNESS) ** done
         bound = bound_at(paths, prices)
         yield bound, prices
         excess = paths.uses.sum(axis=0) - 1.0
@@ -77,7 +81,7 @@ def path_bounds(paths: Paths, profit: float, step_count: int) -> Iterator[tuple[
         direction = _MOMENTUM * direction + excess
         # Each price moves in the scale of its own priority, which may be a million times another's.
         length = float((direction * direction) @ priorities)
-        if length == 0:
+        if length == 0 or clock.expired:
             return
         prices = (prices + boldness * (bound - profit) / length * priorities * direction).clip(0, priorities)
 

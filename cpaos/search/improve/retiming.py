@@ -11,11 +11,17 @@ _LONGEST_RUN = 5
 
 @inner
 def shift_run(search: Search, slot: int) -> None:
-    """Shift a few actions by one random amount. The one in front goes first, so that they keep their distances."""
+    """Shift a few actions by one random amount. The one in front goes first, so that they keep their distances.
+
+    In a replan the amount is mostly the one that takes the action back to where it was.
+    """
     line, dice = search.line, search.dice
     action = line.actions[slot]
     room_s = (action.latest_s if uniform(dice) < 0.5 else action.earliest_s) - action.start_s
     shift_s = grid_up(line.tables, abs(room_s) * uniform(dice) ** 3) * (1 if room_s > 0 else -1)
+    task = action.first_member
+    if line.tally[0].stay_bonus > 0 and line.home_windows[task] == line.members[task].window and uniform(dice) < 0.8:
+        shift_s = line.home_starts_s[task] - action.start_s
     for _ in range(1 + below(dice, 1 + below(dice, _LONGEST_RUN))):
         action = line.actions[slot]
         if not action.is_live or action.is_fixed:

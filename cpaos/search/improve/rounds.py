@@ -98,7 +98,10 @@ def _focus(plan: Plan, effort: Effort) -> Flags | bool:
     """Tasks that the search has moved from home join the focus, so that it looks for ways to bring them back."""
     if effort.focus is None:
         return True
-    return effort.focus | (plan.windows != effort.stay.home.windows) if effort.stay else effort.focus
+    if effort.stay is None:
+        return effort.focus
+    windows, starts_s = effort.stay.home
+    return np.asarray(effort.focus | (plan.windows != windows) | ((windows != NONE) & (plan.starts_s != starts_s)))
 
 
 def _round_limits(tables: Tables, crew: Crew, effort: Effort, steps_made: int) -> tuple[int, float]:
