@@ -37,7 +37,7 @@ def _brahe_s(scenario: cpaos.Scenario) -> float:
     sample = scenario.tasks[:: len(scenario.tasks) // _PEER_SAMPLE][:_PEER_SAMPLE]
     places = [brahe.PointLocation(task.lon_deg, task.lat_deg, 0.0) for task in sample]
     propagators = []
-    for number, satellite in enumerate(scenario.satellites, 1):
+    for number, satellite in enumerate(scenario.satellites, 10_000):  # it wants five digits
         omm = satellite.orbit.omm
         angles = omm.INCLINATION, omm.RA_OF_ASC_NODE, omm.ARG_OF_PERICENTER, omm.MEAN_ANOMALY
         elements = brahe.Epoch(omm.EPOCH), omm.MEAN_MOTION, omm.ECCENTRICITY, *angles, number

@@ -8,7 +8,7 @@ from tools.benchmarks.harness import Bench
 
 _CASES = [f"test-{number}" for number in range(1, 6)]
 _BEST_PUBLISHED = 0.7582
-_CLOSING_S = 120
+_CLOSING_S = 60
 
 
 def aeossp(bench: Bench) -> None:

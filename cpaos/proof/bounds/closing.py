@@ -24,6 +24,15 @@ from cpaos.proof.exact.profit import whole_units
 from cpaos.runtime.clock import Clock
 
 _PRICING_SHARE = 0.1
+# The model's linear program is nearly whole. One worker that solves it in full closes cases that a portfolio does not.
+_ON_THE_WHOLE_PROGRAM = {
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 200_000,
+    "max_presolve_iterations": 1,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+}
 
 
 def close_gap(
@@ -48,7 +57,7 @@ def close_gap(
     if arcs is None:
         return
     model, chosen = _flow_model(paths, arcs, units, least_units)
-    outcome = sat.solve(model, time_limit_s=clock.left_s, seed=seed)
+    outcome = sat.solve(model, time_limit_s=clock.left_s, workers=1, seed=seed, parameters=_ON_THE_WHOLE_PROGRAM)
     if outcome.has_solution:
         on_plan(
             _fitted(paths, [arc.after for arc, flown in zip(arcs, chosen, strict=True) if outcome.solver.value(flown)])
