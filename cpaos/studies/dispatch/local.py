@@ -24,8 +24,10 @@ _START = f"import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); from {__
 
 
 def on_cores(workers: int, jobs: Mapping[str, Job]) -> Finished:
-    """The first run of each kind is made here, so that the workers find its kernels compiled."""
-    firsts = {job.settings.evolution is None: key for key, job in reversed(list(jobs.items()))}.values()
+    """One run of each kind is made here first, so that the workers find its kernels compiled."""
+    evolving = [key for key, job in jobs.items() if job.settings.evolution]
+    solving = [key for key, job in jobs.items() if not job.settings.evolution]
+    firsts = evolving[:1] + solving[-1:]  # the last scenario is the largest, and so needs the most stages of `solve`
     rest = {key: job for key, job in jobs.items() if key not in firsts}
     if min(workers, len(rest)) < 2:
         yield from in_turn(jobs)

@@ -16,7 +16,7 @@ _PAPERS = ("isca-mr", "isca-r", "sca-m", "sca", "ao-m", "ao", "tsa-m", "tsa")
 _CONTROLS = ("isca-m", "sca-mr", "ao-mr", "tsa-mr")
 """The paper lets only ISCA reallocate. These tell what is due to the rule and what to the decoder."""
 _MARKERS_A_LINE = 3
-_LEAST_SPAN = 0.02
+_LEAST_SPAN = 0.008
 
 
 def jobs(design: Design) -> list[Job]:
