@@ -1,12 +1,14 @@
 """Run independent jobs on several cores. Compiled kernels release the GIL, so threads are enough."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+_OWN = threading.local()
 
 
 class Mapper(Protocol):
@@ -26,8 +28,16 @@ def map_threads(function: Callable[[Job], Result], jobs: Iterable[Job], workers:
     if workers == 1:
         yield from map(function, jobs)
         return
-    pool = ThreadPoolExecutor(workers)
-    try:
-        yield from pool.map(function, jobs)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    yield from _pool(workers).map(function, jobs)
+
+
+def _pool(workers: int) -> ThreadPoolExecutor:
+    """Threads are kept, since new ones share a core for their first milliseconds, which is a whole round of a search.
+
+    Each caller's thread has pools of its own, so that a job may call `map_threads` too.
+    """
+    pools: dict[tuple[int, int], ThreadPoolExecutor] = vars(_OWN).setdefault("pools", {})
+    key = os.getpid(), workers  # a forked process has none of its parent's threads
+    if key not in pools:
+        pools[key] = ThreadPoolExecutor(workers)
+    return pools[key]
