@@ -4,7 +4,7 @@ import pickle
 import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from cpaos.model.errors import warn
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import Tables
 from cpaos.problem.timeline import Usage
-from cpaos.runtime.cluster import Client, worker_threads
+from cpaos.runtime.cluster import Client, has_workers, in_background, worker_threads
 from cpaos.runtime.records import new_table
 from cpaos.runtime.threads import map_threads
 from cpaos.search.improve.crew import LocalCrew
@@ -67,12 +67,19 @@ class Remote:
             warn("the cluster has no worker left, or cannot be reached; the rest of the work is done on this machine")
             raise _ClusterLostError from error
 
-    def _result(self, future: Any) -> bytes:
-        while True:
-            with suppress(TimeoutError):
-                return bytes(future.result(timeout=_POLL_S))
-            if self.client.status != "running" or not worker_threads(self.client):
-                raise _ClusterLostError
+    def _result(self, task: Any) -> bytes:
+        fetch = in_background(self.client, _fetch(task))
+        try:
+            while wait([fetch], _POLL_S).not_done:
+                if not has_workers(self.client):
+                    raise _ClusterLostError
+            return fetch.result()
+        finally:
+            fetch.cancel()
+
+
+async def _fetch(task: Any) -> bytes:
+    return bytes(await task)
 
 
 class RemoteCrew:

@@ -4,14 +4,15 @@ import asyncio
 import logging
 import re
 import time
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Coroutine, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeVar
 
 from cpaos.model.errors import InputError, counted, listed, shown, warn
 
+Result = TypeVar("Result")
 Client = Any
 """A `distributed.Client`."""
 
@@ -38,6 +39,19 @@ def connect(address: str, patience_s: float = _PATIENCE_S) -> Iterator[Client]:
 def worker_threads(client: Client) -> dict[str, int]:
     """How many jobs each worker runs at a time, by its address."""
     return dict(client.nthreads())
+
+
+def has_workers(client: Client) -> bool:
+    """Whether the scheduler still answers, and has a worker."""
+    try:
+        return client.status == "running" and bool(worker_threads(client))
+    except OSError:
+        return False
+
+
+def in_background(client: Client, fetching: Coroutine[Any, Any, Result]) -> Future[Result]:
+    """Await a task on the client's own loop. Its `result` would block for ever if the last worker took it along."""
+    return asyncio.run_coroutine_threadsafe(fetching, client.loop.asyncio_loop)
 
 
 def _checked(address: str) -> str:

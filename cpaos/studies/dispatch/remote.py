@@ -1,6 +1,5 @@
 """Runs on a Dask cluster."""
 
-import asyncio
 import pickle
 import queue
 import time
@@ -10,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from cpaos.model.errors import InputError
-from cpaos.runtime.cluster import Client, worker_threads
+from cpaos.runtime.cluster import Client, has_workers, in_background
 from cpaos.studies.dispatch.serial import RESUME, Finished, packed
 from cpaos.studies.jobs import Case, Job, Outcome
 from cpaos.studies.running import run_job
@@ -29,8 +28,7 @@ def on_cluster(client: Client, jobs: Mapping[str, Job]) -> Finished:
     try:
         for key, job in jobs.items():
             task = client.submit(_run_packed, sent[job.case], packed(job.settings), pure=False)
-            # Fetched in the background: `task.result` would block for ever on a result lost with the last worker.
-            fetch = asyncio.run_coroutine_threadsafe(_fetch(task, job), client.loop.asyncio_loop)
+            fetch = in_background(client, _fetch(task, job))
             waiting[fetch] = key, task
             fetch.add_done_callback(ready.put)
         while waiting:
@@ -66,14 +64,7 @@ def _next_ready(client: Client, ready: queue.SimpleQueue[Future[Outcome]]) -> Fu
         try:
             return ready.get(timeout=_POLL_S)
         except queue.Empty:
-            if _has_workers(client):
+            if has_workers(client):
                 staffed_s = time.monotonic()
             elif time.monotonic() - staffed_s > _WORKERLESS_S:
                 raise InputError(f"the cluster has had no worker for {_WORKERLESS_S:.0f} s. {RESUME}") from None
-
-
-def _has_workers(client: Client) -> bool:
-    try:
-        return client.status == "running" and bool(worker_threads(client))
-    except OSError:
-        return False
