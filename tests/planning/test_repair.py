@@ -8,16 +8,8 @@ from cpaos.model.schedule import TaskStart
 from cpaos.planning.interrupts import Interrupted
 from cpaos.planning.repair import repair
 from cpaos.proof.verifier.verify import verify
-from tests.support.scenarios import (
-    at,
-    circular_orbit,
-    make_action,
-    make_satellite,
-    make_scenario,
-    make_schedule,
-    make_task,
-    make_window,
-)
+from tests.support import scenarios
+from tests.support.scenarios import make_action, make_satellite, make_scenario, make_schedule, make_task, make_window
 from tests.support.verdicts import changed
 
 ABEAM_S = {"A": 100, "B": 130, "C": 138, "D": 146, "E": 600, "F": 700}
@@ -46,6 +38,10 @@ def shifted(schedule, index, by_s):
 
 def with_satellite(schedule, **changes):
     return changed(schedule.scenario, satellites=(changed(schedule.scenario.satellites[0], **changes),))
+
+
+def outage(from_s, until_s):
+    return Outage(start=scenarios.at(from_s), end=scenarios.at(until_s))
 
 
 def mended(*args, **options):
@@ -124,7 +120,7 @@ def test_a_tightened_budget_costs_the_least_profit(schedule):
 
 
 def test_a_new_outage_moves_only_what_it_must(schedule):
-    changes, new = mended(schedule, with_satellite(schedule, outages=(Outage(start=at(595), end=at(603)),)))
+    changes, new = mended(schedule, with_satellite(schedule, outages=(outage(595, 603),)))
     assert (changes, new.actions[2].start_s) == ({"E": "retimed"}, 603)
 
 
@@ -134,14 +130,14 @@ def test_a_fine_orbit_does_not_make_way():
     windows = [make_window("X", 495, 20), make_window("Y", 530)]
     scenario = make_scenario([make_satellite(orbit_starts_s=[0, 500])], tasks, windows)
     old = make_schedule(scenario, [make_action(scenario, {"X": 495}, 20), make_action(scenario, {"Y": 530})])
-    changes, new = mended(old, with_satellite(old, outages=(Outage(start=at(520), end=at(600)),)))
+    changes, new = mended(old, with_satellite(old, outages=(outage(520, 600),)))
     assert (changes, new.actions) == ({"Y": "lost"}, old.actions[:1])
 
 
 def test_a_battery_that_runs_out_later_reaches_into_an_earlier_orbit():
     """Each image draws 1 Wh of 2.5. It runs out in orbit 2, but the cheapest task is in orbit 1."""
     battery = {"capacity_wh": 2.5, "initial_wh": 2.5, "idle_w": 0, "imaging_w": 360, "slew_w": 0, "charge_w": 0}
-    satellite = make_satellite(orbit=circular_orbit(), orbit_starts_s=[0, 500], battery=battery)
+    satellite = make_satellite(orbit=scenarios.circular_orbit(), orbit_starts_s=[0, 500], battery=battery)
     tasks = [make_task(task, priority=PRIORITIES[task]) for task in "BEF"]
     scenario = make_scenario([satellite], tasks, [make_window(task, ABEAM_S[task]) for task in "BEF"])
     changes, _ = mended(make_schedule(scenario, [make_action(scenario, {task: ABEAM_S[task]}) for task in "BEF"]))

@@ -27,9 +27,12 @@ def knocked(schedule, rng):
     return changed(schedule, actions=tuple(actions))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(16), 126])
 def test_one_orbit_loses_the_least_that_it_must(seed):
-    """The best plan without budgets or outages is knocked about, and must then obey them."""
+    """The best plan without budgets or outages is knocked about, and must then obey them.
+
+    With its default inferences, CP-SAT 9.15 proved a false optimum for seed 126.
+    """
     scenario = tiny_scenario(seed, modes=["track" if seed % 3 == 0 else "strip"])
     satellite = changed(scenario.satellites[0], orbit_starts_s=(0.0,))
     free = changed(satellite, memory=None, energy=None, battery=None, outages=())

@@ -24,6 +24,9 @@ _AS_BUILT = {
     "symmetry_level": 0,
     "new_linear_propagation": False,
 }
+# OR-Tools 9.15 can prove a false optimum when the first two are on together. Its neighbourhood search runs
+# presolve, which is known to overflow on weights as large as ours.
+_SOUND = {"auto_detect_greater_than_at_least_one_of": False, "use_implied_bounds": False, "use_lns": False}
 _PROVERS = 3
 """CP-SAT's first three strategies: with an LP, by cores, and without an LP. Each is the quickest on some problems."""
 
@@ -68,7 +71,7 @@ def _solve(
         seed=seed,
         on_solution=lambda found: on_solution(list(found.response_proto.solution)),
         should_stop=stop.is_set,
-        parameters=_AS_BUILT | {"num_full_subsolvers": max(workers - 2, _PROVERS)},
+        parameters=_AS_BUILT | _SOUND | {"num_full_subsolvers": workers},
     )
 
 
@@ -79,7 +82,7 @@ def hint_fully(model: cp_model.CpModel, decisions: Sequence[tuple[cp_model.IntVa
         model.add_hint(variable, value)
     fixed = {"fix_variables_to_their_hinted_value": True, "linearization_level": 0}
     limit_s = min(_HINT_SHARE * clock.left_s, _LONGEST_HINT_S)
-    outcome = sat.solve(model, time_limit_s=limit_s, workers=1, parameters=_AS_BUILT | fixed)
+    outcome = sat.solve(model, time_limit_s=limit_s, workers=1, parameters=_AS_BUILT | _SOUND | fixed)
     if outcome.has_solution:
         solution = list(outcome.solver.response_proto.solution)
         model.clear_hints()  # type: ignore[no-untyped-call]
