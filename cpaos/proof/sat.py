@@ -113,6 +113,8 @@ def _solver(workers: int) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.catch_sigint_signal = False
     solver.parameters.num_workers = workers
+    # OR-Tools 9.15 can prove a false optimum when these two are on together.
+    solver.parameters.auto_detect_greater_than_at_least_one_of = solver.parameters.use_implied_bounds = False
     return solver
 
 

@@ -24,6 +24,7 @@ from cpaos.proof.exact.profit import whole_units
 from cpaos.runtime.clock import Clock
 
 _PRICING_SHARE = 0.1
+_PRESOLVE_OVERFLOWS_AT = 2**31
 # The model's linear program is nearly whole. One worker that solves it in full closes cases that a portfolio does not.
 _ON_THE_WHOLE_PROGRAM = {
     "linearization_level": 2,
@@ -57,7 +58,8 @@ def close_gap(
     if arcs is None:
         return
     model, chosen = _flow_model(paths, arcs, units, least_units)
-    outcome = sat.solve(model, time_limit_s=clock.left_s, workers=1, seed=seed, parameters=_ON_THE_WHOLE_PROGRAM)
+    parameters = _ON_THE_WHOLE_PROGRAM | {"cp_model_presolve": sum(units) < _PRESOLVE_OVERFLOWS_AT}
+    outcome = sat.solve(model, time_limit_s=clock.left_s, workers=1, seed=seed, parameters=parameters)
     if outcome.has_solution:
         on_plan(
             _fitted(paths, [arc.after for arc, flown in zip(arcs, chosen, strict=True) if outcome.solver.value(flown)])

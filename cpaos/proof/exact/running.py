@@ -24,9 +24,8 @@ _AS_BUILT = {
     "symmetry_level": 0,
     "new_linear_propagation": False,
 }
-# OR-Tools 9.15 can prove a false optimum when the first two are on together. Its neighbourhood search runs
-# presolve, which is known to overflow on weights as large as ours.
-_SOUND = {"auto_detect_greater_than_at_least_one_of": False, "use_implied_bounds": False, "use_lns": False}
+# The neighbourhood search runs presolve, which is known to overflow on weights as large as ours.
+_SOUND = {"use_lns": False}
 _PROVERS = 3
 """CP-SAT's first three strategies: with an LP, by cores, and without an LP. Each is the quickest on some problems."""
 
