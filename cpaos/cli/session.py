@@ -7,12 +7,12 @@ import time
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, NoReturn, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import typer
 
-from cpaos.cli.process import BAD_INPUT
-from cpaos.model.errors import InputError, InputWarning, printable
+from cpaos.cli.process import BAD_INPUT, BROKEN_RULE
+from cpaos.model.errors import BrokenScheduleError, InputError, InputWarning, printable_line
 from cpaos.runtime.progress import COMPILING
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ class Session:
         """The callback that the API's long functions take."""
         if stage == COMPILING:
             self.tell(_COMPILING_NOTICE)
-        self._bar.show(_one_line(stage), done)
+        self._bar.show(printable_line(stage), done)
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:
@@ -71,26 +71,20 @@ class Session:
     def tell(self, *lines: str) -> None:
         """Print to standard error, unless the same was said before."""
         with self._bar.hidden(), suppress(OSError):
-            if (text := "\n".join(map(_one_line, lines))) not in self._said:
+            if (text := "\n".join(map(printable_line, lines))) not in self._said:
                 self._said.add(text)
                 _write(sys.stderr, text)
 
     def result(self, lines: Iterable[str], facts: Mapping[str, object]) -> None:
         """Print the lines, or with `--json` the facts as one object."""
         self.close()
-        text = _json_text(facts) if self._as_json else "\n".join(map(_one_line, lines))
+        text = _json_text(facts) if self._as_json else "\n".join(map(printable_line, lines))
         try:
             _write(sys.stderr if self._file_takes_stdout else sys.stdout, text)
         except BrokenPipeError:
             pass  # The reader has seen enough, and the exit code should still be the command's own.
         except OSError as error:
             raise InputError(f"cannot write to standard output: {error.strerror}") from None
-
-    def refuse(self, error: InputError, code: int) -> NoReturn:
-        """Print an error, and exit."""
-        self.close()
-        self.tell(*f"error: {error}".split("\n"))
-        raise typer.Exit(code) from None
 
     def close(self) -> None:
         """Take the progress bar away."""
@@ -99,7 +93,7 @@ class Session:
 
 @contextmanager
 def session(as_json: bool) -> Iterator[Session]:
-    """Run a command's body. A warning becomes one line, and bad input one message and exit code 2."""
+    """Run a command's body. A warning becomes one line, and bad input one message and an exit code."""
     user = Session(as_json)
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -111,15 +105,13 @@ def session(as_json: bool) -> Iterator[Session]:
         try:
             yield user
         except InputError as error:
-            user.refuse(error, BAD_INPUT)
+            user.close()
+            user.tell(*f"error: {error}".split("\n"))
+            raise typer.Exit(BROKEN_RULE if isinstance(error, BrokenScheduleError) else BAD_INPUT) from None
         except BrokenPipeError:
             raise typer.Exit from None
         finally:
             user.close()
-
-
-def _one_line(text: str) -> str:
-    return printable(text).replace("\n", "\\n")
 
 
 def _write(stream: TextIO | None, text: str) -> None:

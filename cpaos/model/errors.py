@@ -9,8 +9,9 @@ from typing import TypeVar
 from cpaos.model.limits import MAX_FAULTS_SHOWN
 
 _Item = TypeVar("_Item")
-_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _LONGEST_SHOWN = 60
+REPAIR_ADVICE = "`cpaos verify` lists what is wrong, and `cpaos verify --repair` mends it"
 
 
 class InputError(ValueError):
@@ -18,6 +19,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return printable(super().__str__())
+
+
+class BrokenScheduleError(InputError):
+    """A schedule that can be read, but breaks a rule."""
 
 
 class InputWarning(UserWarning):
@@ -75,3 +80,8 @@ def nearest(word: str, choices: Iterable[str], *, count: int = 1, likeness: floa
 def printable(message: str) -> str:
     """Text from a file must not steer the terminal that shows it."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], message)
+
+
+def printable_line(text: str) -> str:
+    """As `printable`, with line breaks spelt out too."""
+    return printable(text).replace("\n", "\\n")

@@ -7,9 +7,9 @@ from typing import Any
 
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Action, Schedule
-from cpaos.proof.verifier.verify import verify
+from cpaos.proof.verifier.verify import verify_through
 from cpaos.runtime.progress import Progress, silent
-from cpaos.runtime.threads import Mapper
+from cpaos.runtime.threads import Mapper, map_threads
 
 
 class CertificateError(RuntimeError):
@@ -27,7 +27,7 @@ def certified_schedule(
     actions: Sequence[Action],
     upper_bound: float | None,
     progress: Progress = silent,
-    mapper: Mapper | None = None,
+    mapper: Mapper = map_threads,
     **facts: Any,
 ) -> Schedule:
     """Score the actions, certify them and state how good they are. `facts` are further fields of `Schedule`."""
@@ -44,7 +44,7 @@ def certified_schedule(
         scenario=scenario,
         **facts,
     )
-    verdict = verify(schedule, progress=progress, map_function=mapper)
+    verdict = verify_through(mapper, schedule, scenario, progress)
     if not verdict.valid:
         raise CertificateError(f"cpaos made a schedule that it cannot certify; please report this.\n{verdict}")
     times_s = {**schedule.other_times_s, "certificate": round(time.monotonic() - began_s, 3)}

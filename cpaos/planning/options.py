@@ -1,10 +1,9 @@
 """What a solve was asked to do, checked."""
 
-import difflib
 import math
 from dataclasses import dataclass, replace
 
-from cpaos.model.errors import InputError
+from cpaos.model.errors import InputError, nearest, shown
 from cpaos.runtime.threads import core_count
 from cpaos.search.methods import population_methods
 from cpaos.search.population import Evolution, UpdateRule
@@ -29,9 +28,8 @@ class Options:
     def __post_init__(self) -> None:
         names = [*_OWN_METHODS, *population_methods()]
         if isinstance(self.method, str) and self.method not in names:
-            close = difflib.get_close_matches(self.method.lower(), names, 1)
-            hint = f"did you mean {close[0]}? " if close else ""
-            raise InputError(f"unknown method {self.method!r}; {hint}The methods are {', '.join(names)}")
+            hint = "".join(f"did you mean {name}? " for name in nearest(self.method, names))
+            raise InputError(f"unknown method {shown(self.method)}; {hint}The methods are {', '.join(names)}")
         if self.time_limit_s is not None and not 0 <= self.time_limit_s < math.inf:
             raise InputError(f"the time limit must be zero or more seconds, not {self.time_limit_s}")
         for name, least in (("iterations", 0), ("population", 2), ("patience", 1), ("workers", 1)):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cpaos.model.errors import InputError
+from cpaos.model.errors import REPAIR_ADVICE, BrokenScheduleError
 from cpaos.model.schedule import Action, Schedule
 from cpaos.model.task import Task
 from cpaos.planning.certify import certified_schedule, profit_of
@@ -68,8 +68,8 @@ def replan(
     options = Options("hybrid", time_limit_s, iterations, None, None, seed, workers)
     demands = Demands(now, tuple(add), _ids(drop), _ids(keep), tuple(outages))
     if not (verdict := verify(schedule)).valid:
-        raise InputError(
-            f"cannot replan a schedule that is not valid ({verdict.violations[0].message}); repair it first"
+        raise BrokenScheduleError(
+            f"cannot replan a schedule that is not valid ({verdict.violations[0].message}); {REPAIR_ADVICE}"
         )
     scenario = demands.applied_to(schedule.scenario)
     check_demands(schedule, scenario, demands)

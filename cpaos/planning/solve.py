@@ -134,5 +134,5 @@ class _Solving:
             "other_times_s": times_s,
             "notes": notes,
         }
-        mapper = self.remote.map if self.remote and not was_interrupted else None
+        mapper = self.remote.map if self.remote and not was_interrupted else map_threads
         return certified_schedule(self.scenario, actions, upper_bound, self.progress, mapper, **facts)

@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 import pytest
 
-from cpaos.model.errors import InputError
-from cpaos.planning.explain.explain import BrokenScheduleError, explain
+from cpaos.model.errors import BrokenScheduleError, InputError
+from cpaos.planning.explain.explain import explain
 from cpaos.planning.explain.reason import Reason
 from tests.support.scenarios import (
     circular_orbit,

@@ -115,7 +115,7 @@ def test_contradictions_are_refused_with_the_conflict(strip, demands, message):
 def test_a_task_that_is_not_imaged_cannot_be_kept_and_a_broken_schedule_cannot_be_replanned(strip):
     with pytest.raises(InputError, match="'D' is to be kept, but it is not imaged"):
         replan(make_schedule(strip.scenario, strip.actions[:1]), keep=["D"])
-    with pytest.raises(InputError, match="repair it first"):
+    with pytest.raises(InputError, match="verify --repair"):
         replan(strip.model_copy(update={"profit": 99}))
 
 

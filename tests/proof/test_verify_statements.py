@@ -10,7 +10,7 @@ from cpaos.access.propagation import orbit_starts_s
 from cpaos.model.schedule import TaskStart
 from cpaos.proof.verifier.usage import usage
 from cpaos.proof.verifier.verdict import Metrics
-from cpaos.proof.verifier.verify import verify
+from cpaos.proof.verifier.verify import verify, verify_through
 from tests.support.brute_force import brute_force
 from tests.support.scenarios import circular_orbit, make_satellite, tiny_scenario
 from tests.support.verdicts import changed, findings, lone_strips
@@ -103,14 +103,14 @@ def test_satellites_can_be_checked_in_another_process():
 
     schedule = brute_force(tiny_scenario(1, modes=["strip", "track"]))
     schedule, reports = changed(schedule, actions=schedule.actions * 2), []
-    verdict = verify(schedule, map_function=through_pickles, progress=lambda stage, done: reports.append(done))
+    verdict = verify_through(through_pickles, schedule, schedule.scenario, lambda stage, done: reports.append(done))
     assert verdict == verify(schedule)
     assert (verdict.valid, reports) == (False, [0, 0.5, 1])
 
 
 def test_a_satellite_that_was_not_checked_is_not_certified():
     with pytest.raises(RuntimeError, match="0 results for 1 satellites"):
-        verify(TWO, map_function=lambda check, shares: [])
+        verify_through(lambda check, shares: [], TWO, TWO.scenario, print)
 
 
 def test_the_verifier_loads_nothing_of_the_solver():

@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from cpaos.cli.options import AsJson, ScenarioOverride, ScheduleFile
-from cpaos.cli.process import BROKEN_RULE
 from cpaos.cli.session import session
 
 
@@ -21,10 +20,6 @@ def explain(
     """
     with session(as_json) as user:
         import cpaos
-        from cpaos.planning.explain.explain import BrokenScheduleError
 
-        try:
-            explanation = cpaos.explain(user.read_schedule(source, scenario), tasks or (), progress=user.progress)
-        except BrokenScheduleError as error:
-            user.refuse(error, BROKEN_RULE)
+        explanation = cpaos.explain(user.read_schedule(source, scenario), tasks or (), progress=user.progress)
         user.result(str(explanation).split("\n"), vars(explanation))

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cpaos.cli import options
-from cpaos.cli.process import BAD_INPUT, BROKEN_RULE
 from cpaos.cli.session import session
 from cpaos.model.errors import InputError
 
@@ -58,10 +57,7 @@ def replan(
         demands = options.given(now=moment, add=_new_tasks(add or [], schedule.scenario), drop=drop, keep=keep)
         search = options.given(time_limit_s=time_limit_s, iterations=iterations, seed=seed, workers=workers)
         with best_so_far_kept(user, path):
-            try:
-                revision = cpaos.replan(schedule, **demands, outages=outages, **search, progress=user.progress)
-            except InputError as error:
-                user.refuse(error, BAD_INPUT if cpaos.verify(schedule).valid else BROKEN_RULE)
+            revision = cpaos.replan(schedule, **demands, outages=outages, **search, progress=user.progress)
         deliver_revision(user, schedule, revision, path)
 
 

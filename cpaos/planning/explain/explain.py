@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cpaos.model.errors import InputError, counted, listed, nearest, shown
+from cpaos.model.errors import REPAIR_ADVICE, BrokenScheduleError, InputError, counted, listed, nearest, shown
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Schedule
 from cpaos.model.task import Task
@@ -16,7 +16,7 @@ from cpaos.planning.explain.images import image_of, room_of
 from cpaos.planning.explain.insertion import insertions
 from cpaos.planning.explain.reason import Reason
 from cpaos.planning.explain.reasons import reasons_for
-from cpaos.planning.explain.standing import REPAIR_ADVICE, Standing
+from cpaos.planning.explain.standing import Standing
 from cpaos.planning.explain.summary import Summary, summarise
 from cpaos.planning.explain.wording import summary_text, task_text
 from cpaos.problem.problem import Problem
@@ -26,10 +26,6 @@ from cpaos.proof.verifier.shares import split
 from cpaos.proof.verifier.verify import verify
 from cpaos.runtime.clock import announcing_compiles
 from cpaos.runtime.progress import Progress, silent
-
-
-class BrokenScheduleError(InputError):
-    """A schedule that can be read, but breaks a rule."""
 
 
 @dataclass(frozen=True)

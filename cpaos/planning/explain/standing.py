@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpaos.model.errors import InputError
+from cpaos.model.errors import REPAIR_ADVICE, BrokenScheduleError
 from cpaos.model.instants import iso_text
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Schedule
@@ -25,7 +25,6 @@ from cpaos.proof.verifier.slews import Slews
 from cpaos.runtime.arrays import Floats
 from cpaos.runtime.records import Table
 
-REPAIR_ADVICE = "`cpaos verify` lists what is wrong, and `cpaos verify --repair` mends it"
 _BATTERY_ROUNDING_WH = 1e-6
 
 
@@ -46,7 +45,7 @@ class Standing:
         """Put a valid schedule on a timeline."""
         shares, set_aside = split(schedule, schedule.scenario)
         if set_aside or len(schedule.task_ids) < sum(len(action.tasks) for action in schedule.actions):
-            raise InputError(f"the schedule breaks a rule; {REPAIR_ADVICE}")
+            raise BrokenScheduleError(f"the schedule breaks a rule; {REPAIR_ADVICE}")
         flights = tuple(map(Flight, shares))
         rolls_deg = tuple(map(own_rolls_deg, flights))
         tables = whole.narrowed(np.ones(len(whole.tables.windows), bool), schedule.actions).tables

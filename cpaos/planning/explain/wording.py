@@ -1,16 +1,14 @@
 """An explanation in a planner's words."""
 
-import re
 from collections.abc import Iterator, Sequence
 
-from cpaos.model.errors import counted, listed
+from cpaos.model.errors import counted, listed, printable_line
 from cpaos.planning.explain.accounts import BlockedWindow, Forcing, Image, Neighbour, Obstacle, Place, TaskAccount
 from cpaos.planning.explain.reason import Reason
 from cpaos.planning.explain.summary import Summary
 from cpaos.proof.verifier.verdict import figure
 
 _NAMED_AT_MOST = 6
-_STEERS_A_TERMINAL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _MEANINGS = {
     Reason.NO_SUCH_SENSOR: "No satellite carries the sensor type that it asks for.",
     Reason.NO_SWEEP: 'Its pitch does not fall while it is in view, as from a high orbit. Try sensor.mode = "track".',
@@ -151,4 +149,4 @@ def _table(title: str, rows: Sequence[tuple[str, str, str]]) -> list[str]:
 
 def _text(lines: Sequence[str]) -> str:
     """Ids and names come from users' files, and must stay text."""
-    return "\n".join(_STEERS_A_TERMINAL.sub(lambda match: ascii(match[0])[1:-1], line) for line in lines)
+    return "\n".join(map(printable_line, lines))

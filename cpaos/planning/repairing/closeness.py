@@ -9,9 +9,9 @@ from cpaos.planning.repairing.merit import SAME_START_S, merit_of
 from cpaos.planning.repairing.site import Site
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import NONE
+from cpaos.problem.units import whole_units
 from cpaos.proof.exact.amounts import Amount, total
 from cpaos.proof.exact.model import ExactModel
-from cpaos.proof.exact.profit import whole_units
 from cpaos.proof.exact.variables import Choice
 
 _STAYING, _KEEPING = 100, 300
@@ -26,7 +26,7 @@ class Closeness:
         self._site, self._model, self._on_plan = site, model, on_plan
         self.best, self._merit, self.is_reached = best, merit_of(site, best), False
         self._priorities = site.problem.tables.targets["priority"]
-        unit, units = whole_units(self._priorities[list(model.is_imaged)])
+        unit, units, _ = whole_units(self._priorities[list(model.is_imaged)])
         self._unit = unit * max(sum(units) / _MOST_UNITS, 1)
         self._per_unit = (_STAYING + _KEEPING) * len(units) + 1
         kept = (Amount.of(flag, self._score_of(task) + _KEEPING) for task, flag in model.is_imaged.items())

@@ -16,11 +16,11 @@ from cpaos.problem.candidates import list_candidates
 from cpaos.problem.plan import Plan, load_plan, plan_of
 from cpaos.problem.tables import NONE, Tables
 from cpaos.problem.timeline import new_timeline
+from cpaos.problem.units import whole_units
 from cpaos.proof import sat
 from cpaos.proof.bounds.bounds import path_step_count
 from cpaos.proof.bounds.paths import Paths, bound_at, new_paths, path_bounds
 from cpaos.proof.bounds.survivors import Arc, surviving_arcs
-from cpaos.proof.exact.profit import whole_units
 from cpaos.runtime.clock import Clock
 
 _PRICING_SHARE = 0.1
@@ -51,9 +51,8 @@ def close_gap(
     steps = path_bounds(paths, profit, step_count, clock)
     upper_bound = bound_at(paths, min(steps, key=lambda step: step[0])[1])
     on_bound(upper_bound)
-    unit, units = whole_units(tables.targets["priority"])
+    unit, units, is_exact = whole_units(tables.targets["priority"])
     least_units = math.floor(profit / unit + 1e-6) + 1
-    is_exact = np.allclose(np.array(units) * unit, tables.targets["priority"], rtol=1e-14, atol=0)
     arcs = surviving_arcs(paths, upper_bound - (least_units * unit if is_exact else profit))
     if arcs is None:
         return

@@ -3,17 +3,14 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import NONE
+from cpaos.problem.units import whole_units
 from cpaos.proof.exact.amounts import Amount, total
 from cpaos.proof.exact.model import ExactModel
-from cpaos.runtime.arrays import Floats
 
 CLOSE = 1e-11
 """Profits that differ by less than this share count as equal."""
-_MOST_UNITS = 2.0**46
 
 
 class Profit:
@@ -22,7 +19,7 @@ class Profit:
     def __init__(self, model: ExactModel, best: Plan, on_change: Callable[[], None] = lambda: None) -> None:
         self._model, self._on_change = model, on_change
         priorities = model.tables.targets["priority"][list(model.is_imaged)]
-        self._unit, units = whole_units(priorities)
+        self._unit, units, _ = whole_units(priorities)
         self.objective = total(map(Amount.of, model.is_imaged.values(), units))
         self.best, self.profit = best, best.profit(model.tables)
         self.upper_bound = max(float(priorities.sum()), self.profit)
@@ -60,17 +57,3 @@ class Profit:
         priorities = self._model.tables.targets["priority"]
         left_out = [task for task in self._model.is_imaged if self._found.windows[task] == NONE and priorities[task]]
         self._model.sat.add_bool_or([self._model.is_imaged[task] for task in left_out])
-
-
-def whole_units(priorities: Floats) -> tuple[float, list[int]]:
-    """A unit, and each priority in it: exactly if they are short decimals, and otherwise finely and rounded up."""
-    if not priorities.any():
-        return 1.0, [0] * len(priorities)
-    for digits in range(10):
-        scaled = priorities * 10.0**digits
-        if scaled.sum() < 2.0**53 and np.allclose(scaled, np.rint(scaled), rtol=1e-15, atol=0):
-            wholes = np.rint(scaled).astype(np.int64)
-            divisor = int(np.gcd.reduce(wholes))
-            return divisor / 10.0**digits, (wholes // divisor).tolist()
-    unit = 2.0 ** math.ceil(math.log2(priorities.sum() / _MOST_UNITS))
-    return unit, np.ceil(priorities / unit).astype(np.int64).tolist()
