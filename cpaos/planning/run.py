@@ -10,6 +10,7 @@ import numpy as np
 from cpaos.model.schedule import History, Stage
 from cpaos.problem.plan import Plan
 from cpaos.problem.problem import Problem, reachable_profit
+from cpaos.problem.units import whole_units
 from cpaos.runtime.arrays import Floats
 from cpaos.runtime.clock import Clock
 from cpaos.runtime.progress import Progress
@@ -24,8 +25,11 @@ class Run:
         self.problem, self.clock, self.progress = problem, clock, progress
         self.plan, self.profit = Plan.empty(problem.tables), 0.0
         self.upper_bound = reachable_profit(problem.tables)
-        self.profit_step = _common_divisor(problem.tables.targets["priority"])
+        unit, _, is_exact = whole_units(problem.tables.targets["priority"])
+        self.profit_step = unit if is_exact else 0.0
         """Every profit is a multiple of this; zero if there is no such number."""
+        self.task_prices: Floats | None = None
+        """The latest of the path bound."""
         self.evaluations: int | None = None
         self.stages: list[Stage] = []
         self._points: list[tuple[int, float, float]] = []
@@ -80,10 +84,3 @@ class Run:
         finally:
             runtime_s, upper_bound = round(self.clock.elapsed_s - began_s, 4), max(self.upper_bound, self.profit)
             self.stages.append(Stage(name=name, profit=self.profit, upper_bound=upper_bound, runtime_s=runtime_s))
-
-
-def _common_divisor(priorities: Floats) -> float:
-    thousandths = priorities * 1000
-    if not len(priorities) or thousandths.max() > 2**52 or np.abs(thousandths - np.rint(thousandths)).max() > 1e-9:
-        return 0.0
-    return int(np.gcd.reduce(np.rint(thousandths).astype(np.int64))) / 1000

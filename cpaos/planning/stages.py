@@ -1,5 +1,7 @@
 """The stages that methods are made of. Each leaves the run no worse, and does nothing when nothing can be gained."""
 
+from dataclasses import replace
+
 from cpaos.planning.run import Run
 from cpaos.problem.plan import Plan
 from cpaos.proof.bounds.bounds import upper_bounds
@@ -13,7 +15,7 @@ def search(run: Run, name: str, crew: Crew, effort: Effort) -> None:
     """Improve the plan by ruin and recreate."""
     if run.is_optimal or effort.clock.expired or effort.steps == 0:
         return
-    steps_before = run.last_iteration
+    steps_before, effort = run.last_iteration, replace(effort, task_prices=run.task_prices)
     with run.stage(name):
         for latest in improve(run.problem.tables, run.plan, crew, effort):
             if run.offer(latest.best) or latest.done == 1:
@@ -35,8 +37,9 @@ def bound(run: Run, clock: Clock, core_s: float, workers: int) -> None:
     if run.is_optimal or clock.expired:
         return
     with run.stage("bound"):
-        for upper_bound in upper_bounds(run.problem.tables, run.profit, run.upper_bound, core_s, clock, workers):
-            run.tighten(upper_bound)
+        for latest in upper_bounds(run.problem.tables, run.profit, run.upper_bound, core_s, clock, workers):
+            run.tighten(latest.profit)
+            run.task_prices = run.task_prices if latest.task_prices is None else latest.task_prices
             run.progress("bound", min(clock.elapsed_s * workers / core_s, 1.0))
             if run.is_optimal:
                 break

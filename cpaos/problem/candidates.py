@@ -8,7 +8,7 @@ from cpaos.problem.shapes import aim_track
 from cpaos.problem.slews import slew_time_s, turn_deg
 from cpaos.problem.tables import ROUNDING, Craft, Shape, Tables
 from cpaos.runtime.arrays import Floats, Ints
-from cpaos.runtime.compiled import inlined, kernel
+from cpaos.runtime.compiled import inlined, inner, kernel
 from cpaos.runtime.records import Table, new_table
 
 
@@ -55,22 +55,21 @@ def list_candidates(tables: Tables) -> Candidates:
     )
 
 
-def no_candidates(tables: Tables) -> Candidates:
-    """An empty list."""
-    return Candidates(new_table(Candidate, 0), np.zeros(len(tables.lanes) + 1, np.int64), np.zeros(0, np.int64))
-
-
 @kernel
 def _aim_all(tables: Tables, rows: Table[Candidate], scratch: Table[Shape]) -> None:
-    shape = scratch[0]
     for k in range(len(rows)):
-        candidate = rows[k]
-        window = tables.windows[candidate.window]
-        shape.start_s, shape.end_s = candidate.start_s, candidate.start_s + window.duration_s
-        aim_track(tables, tables.crafts[window.satellite], window.task, shape)
-        candidate.task, candidate.end_s, candidate.nadir_deg = window.task, shape.end_s, shape.nadir_deg
-        for axis in range(3):
-            candidate.entry[axis], candidate.exit[axis] = shape.entry[axis], shape.exit[axis]
+        aim_candidate(tables, rows[k], scratch[0])
+
+
+@inner
+def aim_candidate(tables: Tables, candidate: Candidate, scratch: Shape) -> None:
+    """Work out the rest of a candidate from its window and its start."""
+    window = tables.windows[candidate.window]
+    scratch.start_s, scratch.end_s = candidate.start_s, candidate.start_s + window.duration_s
+    aim_track(tables, tables.crafts[window.satellite], window.task, scratch)
+    candidate.task, candidate.end_s, candidate.nadir_deg = window.task, scratch.end_s, scratch.nadir_deg
+    for axis in range(3):
+        candidate.entry[axis], candidate.exit[axis] = scratch.entry[axis], scratch.exit[axis]
 
 
 @inlined

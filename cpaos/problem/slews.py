@@ -9,12 +9,17 @@ from cpaos.runtime.records import Table
 
 
 @inlined
+def turn_size(craft: Craft, exit: Floats, entry: Floats) -> float:
+    """A number that grows with `turn_deg`, and is quicker to find."""
+    a, b, c = exit[0] - entry[0], exit[1] - entry[1], exit[2] - entry[2]
+    return float(a * a + b * b + c * c if craft.is_eigenaxis else abs(a) + abs(b))
+
+
+@inlined
 def turn_deg(craft: Craft, exit: Floats, entry: Floats) -> float:
     """The angle from one action's exit to another's entry."""
-    a, b, c = exit[0] - entry[0], exit[1] - entry[1], exit[2] - entry[2]
-    if craft.is_eigenaxis:
-        return math.degrees(2 * math.asin(min(math.sqrt(a * a + b * b + c * c) / 2, 1.0)))
-    return float(abs(a) + abs(b))
+    size = turn_size(craft, exit, entry)
+    return math.degrees(2 * math.asin(min(math.sqrt(size) / 2, 1.0))) if craft.is_eigenaxis else size
 
 
 @inlined

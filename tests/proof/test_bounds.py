@@ -58,7 +58,7 @@ def test_the_bounds_for_tracks_are_never_below_the_optimum(seed):
     if len(tables.windows):
         paths = new_paths(tables, list_candidates(tables), 2)
         assert min(bound for bound, _ in path_bounds(paths, best.profit / 2, 40, Clock())) >= best.profit - ROUNDING
-        assert min(auction_bounds(tables, 2, 25)) >= best.profit - ROUNDING
+        assert min(auction_bounds(tables, 2, 25, Clock())) >= best.profit - ROUNDING
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -2,23 +2,33 @@
 
 import math
 from collections.abc import Iterator
-from itertools import takewhile
+from typing import NamedTuple
 
 from cpaos.problem.candidates import list_candidates, start_counts
 from cpaos.problem.tables import Tables
 from cpaos.proof.bounds.auction import auction_bounds
 from cpaos.proof.bounds.paths import new_paths, path_bounds
+from cpaos.runtime.arrays import Floats
 from cpaos.runtime.clock import Clock
 
 # What a step costs on one core. These only size the work; the clock ends it.
 _S_PER_CANDIDATE = 1.2e-7
-_S_PER_WINDOW = 1e-7
+_S_PER_WINDOW = 1.2e-7
 _S_PER_STRIP_WINDOW = 5e-6  # at the coarsest grain
 _S_PER_COVER = 2e-7
 _MOST_CANDIDATES = 4_000_000
-_FEWEST_STEPS, _MOST_STEPS, _MOST_BIDS = 30, 1500, 300
+_FEWEST_STEPS, _MOST_STEPS = 30, 1500
+_FEWEST_BIDS, _MOST_BIDS = 10, 80
 _FEWEST_SWEEPS, _USUAL_SWEEPS, _MOST_SWEEPS = 10, 16, 60
 _WORTHWHILE = 0.001
+
+
+class Bound(NamedTuple):
+    """A proven bound."""
+
+    profit: float
+    task_prices: Floats | None = None
+    """Those of the path bound, which can guide a search."""
 
 
 def path_step_count(tables: Tables, core_s: float) -> int:
@@ -32,24 +42,23 @@ def path_step_count(tables: Tables, core_s: float) -> int:
 
 def upper_bounds(
     tables: Tables, profit: float, known: float, core_s: float, clock: Clock, workers: int
-) -> Iterator[float]:
+) -> Iterator[Bound]:
     """Proven bounds, not always falling. `profit` can be earned, and `known` is a bound already."""
     has_budgets = bool((tables.crafts["memory_s"] < math.inf).any() or (tables.crafts["energy"] < math.inf).any())
     if step_count := path_step_count(tables, core_s / 2 if has_budgets else core_s):
-        for bound, _ in path_bounds(new_paths(tables, list_candidates(tables), workers), profit, step_count, clock):
+        paths = new_paths(tables, list_candidates(tables), workers)
+        for bound, task_prices in path_bounds(paths, profit, step_count, clock):
             known = min(known, bound)
-            yield bound
+            yield Bound(bound, task_prices)
         # Paths know every slew. Packing can add only budgets and batteries, so it is tried when much is left open.
         if clock.expired or known - profit <= 10 * _WORTHWHILE * known:
             return
     if not tables.crafts["is_strip"].any():
-        step_count = int((core_s / 2 if step_count else core_s) / (_S_PER_WINDOW * len(tables.windows) + 2e-3))
-        if step_count >= _FEWEST_STEPS:
-            yield from takewhile(
-                lambda _: not clock.expired, auction_bounds(tables, workers, min(step_count, _MOST_BIDS))
-            )
+        round_count = int((core_s / 2 if step_count else core_s) / (_S_PER_WINDOW * len(tables.windows) + 2e-3))
+        if round_count >= _FEWEST_BIDS:
+            yield from map(Bound, auction_bounds(tables, workers, min(round_count, _MOST_BIDS), clock))
     elif core_s >= _FEWEST_SWEEPS * (_S_PER_STRIP_WINDOW * len(tables.windows) + 0.01):
-        yield from _packing_bounds(tables, known, core_s, clock, workers)
+        yield from map(Bound, _packing_bounds(tables, known, core_s, clock, workers))
 
 
 def _packing_bounds(tables: Tables, known: float, core_s: float, clock: Clock, workers: int) -> Iterator[float]:

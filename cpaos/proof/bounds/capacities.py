@@ -12,6 +12,7 @@ from cpaos.runtime.compiled import inlined
 from cpaos.runtime.records import Table, new_table
 
 _SHORTEST_BUCKET_S = 30.0
+_TRACK_BUCKET_S = 15.0
 _MARGIN_BUCKETS = 3
 
 
@@ -50,10 +51,10 @@ def capacities_of(tables: Tables, band_count: int) -> Capacities:
         if craft.has_battery and craft.imaging_w and len(windows):
             by_orbit_s, satellite_s[satellite] = _battery_seconds(tables, craft, first_s, last_s)
             orbit_s[orbits] = np.minimum(orbit_s[orbits], by_orbit_s)
-        longest_s = float((windows["last_s"] - windows["first_s"]).max(initial=0.0)) if craft.is_strip else 0.0
-        own.length_s = max(_SHORTEST_BUCKET_S, 0.6 * longest_s / band_count)
+        longest_s = float((windows["last_s"] - windows["first_s"]).max(initial=0.0))
+        own.length_s = max(_SHORTEST_BUCKET_S, 0.6 * longest_s / band_count) if craft.is_strip else _TRACK_BUCKET_S
         own.first_row, own.zero_s = first_row, -craft.shortest_slew_s - _MARGIN_BUCKETS * own.length_s
-        own.count = int((tables.horizon_s - own.zero_s) / own.length_s) + 1 + _MARGIN_BUCKETS
+        own.count = int((tables.horizon_s + tables.step_s - own.zero_s) / own.length_s) + 1 + _MARGIN_BUCKETS
         first_row += own.count
     seconds = np.concatenate([orbit_s, satellite_s, np.repeat(buckets["length_s"], buckets["count"])])
     return Capacities(seconds, buckets, len(orbit_s), stretches)

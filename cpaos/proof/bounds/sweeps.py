@@ -54,5 +54,5 @@ class Sweeper:
             if self._tables.crafts[satellite].is_strip:
                 price_strips(pricing, satellite, rows, self._grain)
             else:
-                price_tracks(pricing, satellite, rows.start, rows.stop)
+                price_tracks(pricing, rows)
         return pricing

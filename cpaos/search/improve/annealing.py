@@ -15,8 +15,10 @@ from cpaos.search.improve.state import Search
 
 _SHIFT_ODDS = 0.2
 _FAVOUR_ODDS = 0.3
-_REROUTE_ODDS = 0.6
+_REROUTE_ODDS = 0.7
 _MOST_SITES = 3
+_LONGEST_CHAIN = 4
+"""How many more sites a step may take, to mend where each rerouting took a task from."""
 _FAR_ODDS = 0.3
 """Of ruining further along the pass, which frees memory, energy and battery that the task could use."""
 _FAR_WINDOWS = 100
@@ -58,10 +60,13 @@ def _disturb(search: Search, task: int) -> int:
         shift_run(search, member.action)
         return NONE
     favourite = task if member.window == NONE and uniform(dice) < _FAVOUR_ODDS else NONE
-    reroutes, vacated = len(search.candidates.rows) > 0 and uniform(dice) < _REROUTE_ODDS, NONE
-    for site in range(1 + below(dice, _MOST_SITES)):
+    reroutes, vacated = uniform(dice) < _REROUTE_ODDS, NONE
+    site_count = 1 + below(dice, _MOST_SITES)
+    for site in range(site_count + _LONGEST_CHAIN):
+        if site >= site_count and vacated == NONE:
+            break
         window = _own_window(search, task) if vacated == NONE else vacated
-        if reroutes and not line.tables.crafts[line.tables.windows[window].satellite].is_strip:
+        if reroutes and search.outlook.can_reroute[line.tables.window_lanes[window]]:
             vacated = reroute(search, window)
             continue
         if site and uniform(dice) < _FAR_ODDS:

@@ -8,7 +8,7 @@ from cpaos.problem.tables import NONE, Tables
 _HOTTEST = 0.2  # of an action's worth
 _COLDEST = 0.04  # of the priority that is left out
 _FIRST_PRICE = 1.8  # times what a second of a task earns
-_AMPLE_STEPS_A_TASK = 25.0
+_AMPLE_STEPS_A_TASK = 8.0
 _AMPLE_LEEWAY = 10.0
 
 

@@ -3,7 +3,6 @@
 import math
 
 from cpaos.access.curves import Window, time_and_roll
-from cpaos.problem.battery import drawn_wh, spare_wh
 from cpaos.problem.journal import cost_of, has_room
 from cpaos.problem.moves import PUSH_REACH, idle_before_s
 from cpaos.problem.shapes import grid_down, grid_up, orbit_at, shape_action
@@ -12,6 +11,8 @@ from cpaos.problem.tables import NONE, ROUNDING, Craft, Shape
 from cpaos.problem.timeline import action_before
 from cpaos.runtime.chance import uniform
 from cpaos.runtime.compiled import inlined, inner
+from cpaos.search.improve.choice import choose, is_affordable
+from cpaos.search.improve.joining import consider_strip
 from cpaos.search.improve.state import MOST_NEIGHBOURS, Neighbour, Search
 
 _LONGEST_LOOK_S = 900.0  # of a longer window, as from a high orbit, a random part is looked at
@@ -30,7 +31,7 @@ def consider_window(search: Search, row: int) -> None:
     begin, end = _find_neighbours(search, tables.window_lanes[row], first_s, last_s + window.duration_s)
     if craft.is_strip:
         for k in range(max(begin, 1), end):
-            _consider_joining(search, craft, row, k)
+            consider_strip(search, row, search.neighbours[k].slot, _room_s(search, k))
     if not _may_stand_alone(search, craft, window, search.line.actions[search.neighbours[begin].slot].orbit):
         return
     for k in range(begin, end):
@@ -74,22 +75,11 @@ def _find_neighbours(search: Search, lane: int, from_s: float, until_s: float) -
 
 
 @inlined
-def _consider_joining(search: Search, craft: Craft, row: int, k: int) -> None:
+def _room_s(search: Search, k: int) -> float:
+    """How much longer a neighbour could be, with those around it pushed aside."""
     line, near = search.line, search.neighbours
-    window, strip = line.tables.windows[row], line.actions[near[k].slot]
-    if strip.is_fixed or not window.low_tilt <= strip.tilt <= window.high_tilt:
-        return
-    start_s, roll_deg = time_and_roll(window, line.tables.pieces, strip.tilt)
-    if max(strip.high_roll_deg, roll_deg) - min(strip.low_roll_deg, roll_deg) > craft.field_of_view_deg + ROUNDING:
-        return
-    if start_s > strip.end_s + ROUNDING or start_s + window.duration_s < strip.start_s - ROUNDING:
-        return
-    longer_s = max(strip.start_s - start_s, 0.0) + max(start_s + window.duration_s - strip.end_s, 0.0)
-    cost = cost_of(line.usage[strip.orbit], longer_s, 0.0, 0.0)
-    following = line.actions[near[k + 1].slot]
-    room_s = near[k - 1].earlier_s + idle_before_s(line, strip) + idle_before_s(line, following) + near[k + 1].later_s
-    if cost < search.insertion[0].cost and longer_s <= room_s and _is_affordable(search, strip, longer_s, 0.0, 0.0):
-        _choose(search, row, near[k].slot, True, start_s, cost)
+    idle_s = idle_before_s(line, line.actions[near[k].slot]) + idle_before_s(line, line.actions[near[k + 1].slot])
+    return near[k - 1].earlier_s + idle_s + near[k + 1].later_s
 
 
 @inlined
@@ -117,8 +107,8 @@ def _consider_gap(search: Search, craft: Craft, row: int, left: Neighbour, right
         first_s = max(window.first_s, free_s + slew_in_s - left.earlier_s)
         last_s = min(window.last_s, busy_s - slew_out_s + right.later_s)
         start_s = _nearest_start_s(search, wanted_s, free_s + slew_in_s, busy_s - slew_out_s, first_s, last_s)
-        if start_s >= 0 and _is_affordable(search, trial, window.duration_s, slewing_s, slewed_deg):
-            _choose(search, row, left.slot, False, start_s, cost)
+        if start_s >= 0 and is_affordable(search, trial, window.duration_s, slewing_s, slewed_deg):
+            choose(search, row, left.slot, False, start_s, cost)
 
 
 @inlined
@@ -140,19 +130,3 @@ def _nearest_start_s(
     first_s, last_s = grid_up(tables, first_s), grid_down(tables, last_s)
     start_s = min(max(wanted_s, free_s), busy_s) if free_s <= busy_s else (free_s + busy_s) / 2
     return min(max(grid_up(tables, start_s), first_s), last_s) if first_s <= last_s else -1.0
-
-
-@inlined
-def _is_affordable(search: Search, action: Shape, imaging_s: float, slewing_s: float, slewed_deg: float) -> bool:
-    line = search.line
-    craft = line.tables.crafts[action.satellite]
-    if not has_room(craft, line.usage[action.orbit], imaging_s, slewed_deg):
-        return False
-    extra_wh = drawn_wh(line.tables, action.satellite, imaging_s, slewing_s)
-    return not craft.has_battery or extra_wh <= spare_wh(line, craft, action.start_s)
-
-
-@inlined
-def _choose(search: Search, row: int, slot: int, joins: bool, start_s: float, cost: float) -> None:
-    best = search.insertion[0]
-    best.window, best.slot, best.joins, best.start_s, best.cost = row, slot, joins, start_s, cost

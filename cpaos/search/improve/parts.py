@@ -43,6 +43,7 @@ class Part:
     stay: Stay | None = None
     fills: bool = False
     """In place of annealing, try each seed in turn, a free task, in all of its windows."""
+    task_prices: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,9 @@ def search_part(search: Search, part: Part) -> PartResult:
         line.home_windows[:], line.home_starts_s[:] = part.stay.home
     search.owns_lane[:], search.owns_task[:], search.dice[:] = part.lanes, part.tasks, new_dice(part.seed)
     search.seeds[: len(part.seeds)], status.seed_count = part.seeds, len(part.seeds)
-    line.usage[:] = part.prices
+    line.usage[:], status.has_task_prices = part.prices, part.task_prices is not None
+    if part.task_prices is not None:
+        search.task_prices[:] = part.task_prices
     load_plan(line, part.plan, search.owns_lane)
     search.best.windows[:], search.best.starts_s[:] = part.plan
     search.is_unsaved[:], status.unsaved = False, 0

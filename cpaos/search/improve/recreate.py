@@ -6,11 +6,14 @@ from cpaos.problem.moves import add_action, join_strip
 from cpaos.problem.tables import NONE
 from cpaos.runtime.chance import below, uniform
 from cpaos.runtime.compiled import inlined, inner
+from cpaos.search.improve.choice import begin_choice
 from cpaos.search.improve.insertion import consider_window
+from cpaos.search.improve.joining import glance_at_window, sweep_up
 from cpaos.search.improve.state import POOL_SIZE, Search, Waiting
 
-OTHER_WINDOWS = 4
+OTHER_WINDOWS = 2
 """How many more windows a task that was just freed may try. For one that was free already, they have not changed."""
+_MOST_GLANCES = 40
 _MOST_NOISE = 2.0
 
 
@@ -56,9 +59,8 @@ def _rank(search: Search, favourite: int) -> None:
 
 @inlined
 def _insert(search: Search, entry: Waiting) -> None:
-    """A task goes nowhere that costs as much as it earns."""
     line, best = search.line, search.insertion[0]
-    best.window, best.joins, best.cost = NONE, False, line.tables.targets[entry.task].priority
+    begin_choice(search, entry.task)
     is_home = line.tally[0].stay_bonus > 0 and line.home_windows[entry.task] == entry.window
     # A place that costs nothing ends the look, so the order decides between strips that cover a task alike.
     own_first = is_home or uniform(search.dice) < 0.5
@@ -70,20 +72,25 @@ def _insert(search: Search, entry: Waiting) -> None:
         consider_window(search, entry.window)
     if best.joins:
         join_strip(line, best.window, best.slot)
-    elif best.window != NONE:
-        add_action(line, best.window, best.slot, best.start_s)
+    elif best.window != NONE and add_action(line, best.window, best.slot, best.start_s):
+        sweep_up(search, best.window)
 
 
 @inlined
 def _consider_others(search: Search, entry: Waiting) -> None:
+    """A few at random in full, and the rest for strips to join."""
     tables, tried = search.line.tables, 0
     first = tables.first_option[entry.task]
     count = tables.first_option[entry.task + 1] - first
     offset = below(search.dice, count)
+    glances = _MOST_GLANCES if tables.crafts[tables.windows[entry.window].satellite].is_strip else 0
     for k in range(count):
         window = tables.options[first + (offset + k) % count]
-        if tried == entry.other_windows or search.insertion[0].cost <= 0:
+        if tried == entry.other_windows + glances or search.insertion[0].cost <= 0:
             return
         if window != entry.window and search.owns_lane[tables.window_lanes[window]]:
-            consider_window(search, window)
+            if tried < entry.other_windows:
+                consider_window(search, window)
+            else:
+                glance_at_window(search, window)
             tried += 1

@@ -8,17 +8,17 @@ import math
 
 from cpaos.problem.candidates import Candidate, can_be_first, can_follow
 from cpaos.problem.moves import add_action, remove_action
-from cpaos.problem.tables import NONE, Craft, Shape
+from cpaos.problem.slews import turn_size
+from cpaos.problem.tables import NONE, ROUNDING, Craft, Shape
 from cpaos.problem.timeline import action_before
 from cpaos.runtime.chance import uniform
 from cpaos.runtime.compiled import inlined, inner
 from cpaos.search.improve.recreate import OTHER_WINDOWS, add_to_pool
 from cpaos.search.improve.state import Search
+from cpaos.search.improve.stops import list_stops
 
-_REACH = 2.5
+_REACH = 1.8
 """How far a stretch may reach to each side, in lengths of its task."""
-_MOST_NOISE = 0.5
-_MOST_THEFT = 0.9
 
 
 @inner
@@ -38,57 +38,21 @@ def reroute(search: Search, row: int) -> int:
         add_to_pool(search, freed, OTHER_WINDOWS)
     left = line.actions[before]
     right = line.actions[left.next]
-    count = _list_stops(
-        search, lane, max(left.end_s, middle_s - 2 * reach_s), min(right.start_s, middle_s + 2 * reach_s)
-    )
-    return _fly(search, _longest_path(search, craft, left, right, count), before)
+    from_s = max(left.end_s + craft.shortest_slew_s, middle_s - 2 * reach_s) - ROUNDING
+    until_s = min(right.start_s - craft.shortest_slew_s, middle_s + 2 * reach_s) + ROUNDING
+    return _fly(search, _longest_path(search, craft, left, right, list_stops(search, lane, from_s, until_s)), before)
 
 
-@inlined
-def _list_stops(search: Search, lane: int, from_s: float, until_s: float) -> int:
-    """The candidates in a span, with noisy values. One that is imaged elsewhere is worth only what it might free."""
-    line, rows, count = search.line, search.candidates.rows, 0
-    low, high = search.candidates.first_of_lane[lane], search.candidates.first_of_lane[lane + 1]
-    end = high
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if rows[middle].start_s < from_s else (low, middle)
-    salt, noise, theft = (
-        uniform(search.dice) * 1e3,
-        _MOST_NOISE * uniform(search.dice),
-        _MOST_THEFT * (4 * uniform(search.dice) - 1) / 3,
-    )
-    for row in range(low, end):
-        candidate = rows[row]
-        if candidate.start_s >= until_s or count == len(search.stops):
-            break
-        if candidate.end_s <= until_s and search.owns_task[candidate.task]:
-            luck = candidate.task * salt - int(candidate.task * salt)  # the same for all of a task's candidates
-            share = 1 - noise * luck if line.members[candidate.task].window == NONE else theft * luck
-            stop = search.stops[count]
-            stop.row, stop.value = row, share * line.tables.targets[candidate.task].priority
-            count += stop.value > 0
-    return count
-
-
-@inlined
+@inner
 def _longest_path(search: Search, craft: Craft, left: Shape, right: Shape, count: int) -> int:
     """Work backward in time, so that the path can be flown forward. Returns its first stop."""
-    tables, rows, stops = search.line.tables, search.candidates.rows, search.stops
+    tables, rows, stops = search.line.tables, search.candidates, search.stops
     first, first_worth, best_so_far = NONE, 0.0, -math.inf
     for k in range(count - 1, -1, -1):
-        stop, candidate = stops[k], rows[stops[k].row]
-        worth, stop.next = -math.inf, NONE
-        for later in range(k + 1, count):
-            if stops[later].best_from_here <= worth:
-                break
-            other = rows[stops[later].row]
-            if (
-                stops[later].worth > worth
-                and other.task != candidate.task
-                and can_follow(tables, craft, candidate, other)
-            ):
-                worth, stop.next = stops[later].worth, later
+        stop, candidate = stops[k], rows[k]
+        is_tied = k + 1 < count and rows[k + 1].start_s == candidate.start_s
+        stop.first_later = stops[k + 1].first_later if is_tied else k + 1
+        worth, stop.next = _best_onward(search, craft, k, count)
         if worth < 0 and (not right.is_live or can_follow(tables, craft, candidate, right)):
             worth = 0.0
         stop.worth = worth + stop.value
@@ -96,6 +60,26 @@ def _longest_path(search: Search, craft: Craft, left: Shape, right: Shape, count
         if stop.worth >= first_worth and _can_begin(search, craft, left, candidate):
             first, first_worth = k, stop.worth
     return first
+
+
+@inlined
+def _best_onward(search: Search, craft: Craft, k: int, count: int) -> tuple[float, int]:
+    """The best stop to follow one, and its worth. Of those that start together, none beyond one too far is tried."""
+    rows, stops, candidate = search.candidates, search.stops, search.candidates[k]
+    worth, best, first = -math.inf, NONE, stops[k].first_later
+    while first < count and rows[first].start_s + ROUNDING < candidate.end_s + craft.shortest_slew_s:
+        first = stops[first].first_later
+    while first < count and stops[first].best_from_here > worth:
+        too_far = math.inf
+        for later in range(first, stops[first].first_later):
+            size = turn_size(craft, candidate.exit, rows[later].entry)
+            if (stops[later].worth > worth) & (size < too_far) & (rows[later].task != candidate.task):
+                if can_follow(search.line.tables, craft, candidate, rows[later]):
+                    worth, best = stops[later].worth, later
+                else:
+                    too_far = size
+        first = stops[first].first_later
+    return worth, best
 
 
 @inlined
@@ -109,7 +93,7 @@ def _fly(search: Search, stop: int, before: int) -> int:
     """The path knows no budget or battery, so each of its tracks is added only if it is valid."""
     line, vacated = search.line, NONE
     while stop != NONE:
-        candidate = search.candidates.rows[search.stops[stop].row]
+        candidate = search.candidates[stop]
         member, stop = line.members[candidate.task], search.stops[stop].next
         if member.window != NONE and line.actions[member.action].lane != line.actions[before].lane:
             vacated, craft = member.window, line.tables.crafts[line.actions[member.action].satellite]

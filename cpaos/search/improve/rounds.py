@@ -10,7 +10,7 @@ import numpy as np
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import NONE, Tables
 from cpaos.problem.timeline import Usage
-from cpaos.runtime.arrays import Flags
+from cpaos.runtime.arrays import Flags, Floats
 from cpaos.runtime.clock import Clock
 from cpaos.runtime.records import Table, new_table
 from cpaos.search.improve.cooling import Cooling
@@ -35,6 +35,8 @@ class Effort:
     stay: Stay | None = None
     focus: Flags | None = None
     """The tasks to search around; by default all."""
+    task_prices: Floats | None = None
+    """What a path should be willing to pay for each task, if a bound has found that out."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ def improve(tables: Tables, plan: Plan, crew: Crew, effort: Effort) -> Iterator[
             tasks = task_parts == k
             seeds = np.flatnonzero(tasks & _focus(plan, effort))
             orders = prices, effort.heat * temperature, *limits, int(rng.integers(2**62)), effort.stay
-            parts.append(Part(plan, lane_parts == k, tasks, seeds, *orders))
+            parts.append(Part(plan, lane_parts == k, tasks, seeds, *orders, task_prices=effort.task_prices))
         results = crew.search(parts)
         plan, usage = merged([result.plan for result in results], parts), _total_usage(results)
         if (worth := sum(result.best_worth for result in results)) > best_worth:

@@ -1,10 +1,11 @@
 """Free some tasks around a window, and gather the free tasks near it."""
 
+from cpaos.access.targets import Target
 from cpaos.problem.edits import drop_member
 from cpaos.problem.journal import log_is_full, mark
 from cpaos.problem.moves import close_up_strip, remove_action
 from cpaos.problem.tables import NONE
-from cpaos.problem.timeline import gather
+from cpaos.problem.timeline import action_before, gather
 from cpaos.runtime.chance import below, uniform
 from cpaos.runtime.compiled import inlined, inner
 from cpaos.search.improve.recreate import OTHER_WINDOWS, add_to_pool
@@ -19,6 +20,9 @@ _WHOLE_ODDS = 0.6
 _OWN_ODDS = 0.9
 _STEAL_ODDS = 0.15
 """In every other ruin, the odds of freeing a nearby task that is imaged on another pass."""
+_LEAST_RATE, _MOST_RATE = 0.3, 0.9
+"""A free task is passed over unless it earns a share between these of what the track nearby does for its time."""
+_USUAL_SLEW_S = 10.0
 
 
 @inner
@@ -27,6 +31,7 @@ def ruin_near(search: Search, centre: int) -> None:
     line, tables, dice = search.line, search.line.tables, search.dice
     lane, removals, free_tasks = tables.lanes[tables.window_lanes[centre]], 1 + below(dice, _MOST_REMOVALS), _FREE_TASKS
     whole, steal_odds = uniform(dice) < _WHOLE_ODDS, _STEAL_ODDS * below(dice, 2)
+    least_rate = _going_rate(search, centre) * (_LEAST_RATE + (_MOST_RATE - _LEAST_RATE) * uniform(dice))
     for distance in range(_WINDOWS_SEEN):
         window = centre + (distance + 1) // 2 * (1 if distance % 2 else -1)
         if removals <= 0 and free_tasks <= 0:
@@ -37,11 +42,26 @@ def ruin_near(search: Search, centre: int) -> None:
         if not search.owns_task[task] or search.is_waiting[task]:
             continue
         current = line.members[task].window
-        if current == NONE and free_tasks > 0:
+        if current == NONE and free_tasks > 0 and (window == centre or _rate(tables.targets[task]) >= least_rate):
             add_to_pool(search, window, 0)
             free_tasks -= 1
         elif current != NONE and removals > 0 and uniform(dice) < (_OWN_ODDS if current == window else steal_odds):
             removals -= max(_free(search, task, whole and current == window), 1)
+
+
+@inlined
+def _going_rate(search: Search, row: int) -> float:
+    """Zero for strips, where a task may take no time at all."""
+    line, window = search.line, search.line.tables.windows[row]
+    if line.tables.crafts[window.satellite].is_strip:
+        return 0.0
+    track = line.actions[action_before(line, line.tables.window_lanes[row], window.last_s)]
+    return _rate(line.tables.targets[track.first_member]) if track.is_live and not track.is_fixed else 0.0
+
+
+@inlined
+def _rate(target: Target) -> float:
+    return target.priority / (target.duration_s + _USUAL_SLEW_S)
 
 
 @inlined

@@ -4,19 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpaos.problem.candidates import Candidates, list_candidates, no_candidates, start_counts
+from cpaos.problem.candidates import Candidate
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import Tables
 from cpaos.problem.timeline import Timeline, new_timeline
-from cpaos.runtime.arrays import Flags, Ints
+from cpaos.runtime.arrays import Flags, Floats, Ints
 from cpaos.runtime.chance import Dice, new_dice
 from cpaos.runtime.records import Table, new_table
+from cpaos.search.improve.outlook import Outlook, outlook_of
 
 POOL_SIZE = 256
 MOST_NEIGHBOURS = 256
+MOST_PICKS = 48
 _MOST_STOPS = 1024
-_MOST_CANDIDATES = 1_000_000
-_MOST_STARTS_A_WINDOW = 30
 
 
 class Waiting:
@@ -49,15 +49,26 @@ class Insertion:
     cost: float
 
 
+class Pick:
+    """A window that a rerouting may use, and its starts within the stretch."""
+
+    window: int
+    first_s: float
+    last_s: float
+    value: float
+    rank: float
+
+
 class Stop:
     """A candidate in a stretch that is being rerouted."""
 
-    row: int
     value: float
     worth: float
     """Of the best path that begins here."""
     best_from_here: float
     next: int
+    first_later: int
+    """The first stop with a later start."""
 
 
 class Status:
@@ -68,6 +79,7 @@ class Status:
     seed_count: int
     next_to_fill: int
     """While filling, the place in `seeds` of the task to try next; else `NONE`."""
+    has_task_prices: bool
     temperature: float
     best_worth: float
 
@@ -86,9 +98,12 @@ class Search(NamedTuple):
     is_waiting: Flags
     neighbours: Table[Neighbour]
     insertion: Table[Insertion]
-    candidates: Candidates
-    """Those of the trackers, where they are few enough to list; else none."""
+    outlook: Outlook
+    picks: Table[Pick]
+    candidates: Table[Candidate]
     stops: Table[Stop]
+    """One for each of `candidates`."""
+    task_prices: Floats
     best: Plan
     unsaved: Ints
     """The tasks that have changed since `best` was brought up to date."""
@@ -109,14 +124,12 @@ def new_search(tables: Tables) -> Search:
         np.zeros(tasks, bool),
         new_table(Neighbour, MOST_NEIGHBOURS),
         new_table(Insertion, 1),
-        list_candidates(tables) if _can_reroute(tables) else no_candidates(tables),
+        outlook_of(tables),
+        new_table(Pick, MOST_PICKS + 1),
+        new_table(Candidate, _MOST_STOPS),
         new_table(Stop, _MOST_STOPS),
+        np.zeros(tasks),
         Plan.empty(tables),
         np.zeros(tasks, np.int64),
         np.zeros(tasks, bool),
     )
-
-
-def _can_reroute(tables: Tables) -> bool:
-    counts = start_counts(tables)
-    return bool(0 < counts.sum() <= min(_MOST_CANDIDATES, _MOST_STARTS_A_WINDOW * np.count_nonzero(counts)))

@@ -1,0 +1,76 @@
+"""Match tasks with the strips that pass over them."""
+
+import math
+
+from cpaos.access.curves import time_and_roll
+from cpaos.problem.journal import cost_of
+from cpaos.problem.moves import join_strip
+from cpaos.problem.tables import NONE, ROUNDING
+from cpaos.problem.timeline import action_before
+from cpaos.runtime.compiled import inlined, inner
+from cpaos.search.improve.choice import begin_choice, choose, is_affordable
+from cpaos.search.improve.state import Search
+
+_IN_LINE = 1.2  # fields of view between two rolls abeam; off abeam they lie closer
+_WINDOWS_SEEN = 500  # to each side
+_FARTHEST_LENGTHS = 2.0  # of the strip, between the openings of two windows
+
+
+@inner
+def consider_strip(search: Search, row: int, slot: int, room_s: float) -> None:
+    """Update `search.insertion` if joining a strip is cheaper, and lengthens it by no more than `room_s`."""
+    line = search.line
+    window, strip = line.tables.windows[row], line.actions[slot]
+    if strip.is_fixed or not window.low_tilt <= strip.tilt <= window.high_tilt:
+        return
+    start_s, roll_deg = time_and_roll(window, line.tables.pieces, strip.tilt)
+    width_deg = max(strip.high_roll_deg, roll_deg) - min(strip.low_roll_deg, roll_deg)
+    if width_deg > line.tables.crafts[window.satellite].field_of_view_deg + ROUNDING:
+        return
+    if start_s > strip.end_s + ROUNDING or start_s + window.duration_s < strip.start_s - ROUNDING:
+        return
+    longer_s = max(strip.start_s - start_s, 0.0) + max(start_s + window.duration_s - strip.end_s, 0.0)
+    cost = cost_of(line.usage[strip.orbit], longer_s, 0.0, 0.0)
+    if cost < search.insertion[0].cost and longer_s <= room_s and is_affordable(search, strip, longer_s, 0.0, 0.0):
+        choose(search, row, slot, True, start_s, cost)
+
+
+@inner
+def glance_at_window(search: Search, row: int) -> None:
+    """Consider only the strips that are in line with a window. That is quick enough to do for all of a task's."""
+    line, window = search.line, search.line.tables.windows[row]
+    if not line.tables.crafts[window.satellite].is_strip:
+        return
+    slot = action_before(line, line.tables.window_lanes[row], window.last_s + window.duration_s)
+    while line.actions[slot].is_live and line.actions[slot].end_s >= window.first_s:
+        strip = line.actions[slot]
+        if not strip.is_fixed and _is_in_line(search, window.satellite, row, line.members[strip.first_member].window):
+            consider_strip(search, row, slot, math.inf)
+        slot = strip.previous
+
+
+@inner
+def sweep_up(search: Search, row: int) -> None:
+    """Add to a window's new strip the free tasks in its way. Alone, it could not compete with those it replaces."""
+    line, tables = search.line, search.line.tables
+    own, lane = tables.windows[row], tables.lanes[tables.window_lanes[row]]
+    slot = line.members[own.task].action
+    strip = line.actions[slot]
+    reach = min(max(row - lane.first_window, lane.end_window - row), _WINDOWS_SEEN)
+    for distance in range(1, 2 * reach + 1 if tables.crafts[own.satellite].is_strip else 0):
+        other = row + (distance + 1) // 2 * (1 if distance % 2 else -1)
+        if not (lane.first_window <= other < lane.end_window and _is_in_line(search, own.satellite, row, other)):
+            continue
+        window = tables.windows[other]
+        is_near = abs(window.first_s - own.first_s) <= _FARTHEST_LENGTHS * (strip.end_s - strip.start_s)
+        if is_near and search.owns_task[window.task] and line.members[window.task].window == NONE:
+            begin_choice(search, window.task)
+            consider_strip(search, other, slot, math.inf)
+            if search.insertion[0].joins:
+                join_strip(line, other, slot)
+
+
+@inlined
+def _is_in_line(search: Search, satellite: int, row: int, other: int) -> bool:
+    apart_deg: float = abs(search.outlook.rolls_deg[row] - search.outlook.rolls_deg[other])
+    return apart_deg < _IN_LINE * search.line.tables.crafts[satellite].field_of_view_deg
