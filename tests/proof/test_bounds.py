@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from cpaos.planning.solve import solve
+from cpaos.planning.synthetic.fleet import generate_fleet
 from cpaos.planning.synthetic.paper import generate_paper, generate_small
-from cpaos.problem.candidates import list_candidates
+from cpaos.problem.candidates import list_candidates, start_counts
 from cpaos.problem.problem import Problem, reachable_profit
 from cpaos.proof.bounds.auction import auction_bounds
 from cpaos.proof.bounds.closing import close_gap
@@ -18,7 +19,15 @@ from cpaos.proof.bounds.strip_cells import Grain
 from cpaos.proof.bounds.sweeps import Sweeper
 from cpaos.runtime.clock import Clock
 from tests.support.brute_force import brute_force
-from tests.support.scenarios import make_satellite, make_scenario, make_task, make_window, tiny_scenario
+from tests.support.scenarios import (
+    circular_orbit,
+    make_satellite,
+    make_scenario,
+    make_task,
+    make_window,
+    point_seen,
+    tiny_scenario,
+)
 
 ROUNDING = 1e-9
 
@@ -117,3 +126,22 @@ def test_the_bound_holds_for_wide_windows_and_long_strips(listed):
     scenario = generate_small(30, seed=3)
     scenario = scenario if listed else scenario.model_copy(update={"windows": None})
     assert lowest_packing_bound(scenario, 20) >= solve(scenario, iterations=30_000, workers=1).profit
+
+
+def test_the_auction_prices_time_where_trackers_are_crowded():
+    """When every task bid at the same prices, all prices sank to zero and the bound was the reachable profit."""
+    scenario = generate_fleet(4, 8000, "track", hours=4)
+    unlimited = tuple(each.model_copy(update={"memory": None, "battery": None}) for each in scenario.satellites)
+    scenario = scenario.model_copy(update={"satellites": unlimited})
+    tables, profit = Problem.of(scenario).tables, solve(scenario, iterations=3000).profit
+    assert profit <= min(auction_bounds(tables, 2, 60, Clock())) <= 0.75 * reachable_profit(tables)
+
+
+def test_a_track_holds_the_satellite_until_the_next_start_on_the_grid():
+    """Starts are 30 s apart, so a pass of about three minutes holds few of twenty tasks, though each takes 1 s."""
+    orbit = circular_orbit()
+    tasks = [make_task(f"T{k}", 1, **point_seen(orbit, 300)) for k in range(20)]
+    satellite = make_satellite(orbit=orbit, sensor={"mode": "track"}, pointing={"max_off_nadir_deg": 45})
+    tables = Problem.of(make_scenario([satellite], tasks, time_step_s=30)).tables
+    start_count = start_counts(tables)[0]
+    assert start_count <= min(auction_bounds(tables, 1, 80, Clock())) <= start_count + 1 < 10

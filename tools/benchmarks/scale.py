@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Literal
 
 import cpaos
+from cpaos.runtime.threads import core_count
 from tools.benchmarks.harness import Bench, Process
 
 _PEER_SAMPLE = 200
-_FLEET_LIMIT_S = 120
+_FLEET_LIMIT_S = 200
 
 
 def _city_options(bench: Bench) -> list[object]:
@@ -90,11 +91,19 @@ def fleet(bench: Bench, mode: Literal["strip", "track"]) -> None:
     bench.figure("the shorter search falls short by, %", 100 * (1 - usual.facts["profit"] / longer), at_most=1)
 
 
+def _step_us(bench: Bench) -> float:
+    """In the latest solve, with the handing out of the rounds."""
+    schedule = cpaos.load_schedule(bench.scratch / "large.json")
+    searching_s = sum(stage.runtime_s for stage in schedule.stages if stage.name in ("probe", "search"))
+    return 1e6 * core_count() * searching_s / schedule.history.iteration[-1]
+
+
 def growth(bench: Bench) -> None:
     for mode in ("strip", "track"):
         costs = {}
         for label, tasks, hours in (("base", 5000, 24), ("ten times the tasks", 50_000, 24), ("seven days", 5000, 168)):
-            process = _solve(bench, _generated(bench, 10, tasks, mode, hours), "--time-limit", 3)
+            process = _solve(bench, _generated(bench, 10, tasks, mode, hours), "--time-limit", 5)
+            bench.figure(f"{mode}s, {label}: microseconds a step on one core", _step_us(bench))
             costs[label] = process.seconds - process.facts["runtime_s"], process.peak_gb
         base_s, base_gb = costs.pop("base")
         bench.figure(f"{mode}s, 10 × 5,000: seconds outside the search", base_s)

@@ -42,11 +42,18 @@ def small(bench: Bench) -> None:
 
 
 def workers(bench: Bench) -> None:
+    """The two take turns, so that a slow spell of the machine falls on both."""
     scenario = reference("dense-4000")
-    one = median(bench.solve(scenario, time_limit_s=50, workers=1, seed=seed).profit for seed in bench.seeds)
+    pairs = [
+        [bench.solve(scenario, time_limit_s=limit_s, workers=count, seed=seed) for count, limit_s in ((1, 50), (2, 30))]
+        for seed in bench.seeds
+    ]
+    ones, twos = zip(*pairs, strict=True)
+    one = median(run.profit for run in ones)
     bench.figure("dense-4000: one worker, 50 s", one)
-    two = median(bench.solve(scenario, time_limit_s=30, workers=2, seed=seed).profit for seed in bench.seeds)
-    bench.figure("dense-4000: two workers, 30 s", two, at_least=one)
+    bench.figure("dense-4000: two workers, 30 s", median(run.profit for run in twos), at_least=one)
+    for label, runs in (("one worker", ones), ("two workers", twos)):
+        bench.figure(f"{label}: steps", median(run.history.iteration[-1] for run in runs))
 
 
 def _named(kind: str) -> list[str]:

@@ -16,6 +16,7 @@ from cpaos.search.improve.state import Search
 
 _FIRST_STEPS = 32
 _LONGEST_SLICE_S = 0.1
+_LEAST_BLUR = 0.1
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,10 @@ class Splitter:
     def split(self, plan: Plan) -> tuple[Ints, Ints]:
         """The part of each lane, and of each task. A free task is lent to the part of one of its windows."""
         tables, rng = self._tables, self._rng
-        position = self._centres @ rng.normal(size=3) + rng.random() * rng.normal(size=len(self._sizes))
+        # Mostly the cut is across the widest spread, where it parts the fewest tasks from some of their windows.
+        disorder = rng.random() ** 3
+        direction = np.array([1.0, 0.0, 0.0]) + 2 * disorder * rng.normal(size=3)
+        position = self._centres @ direction + (_LEAST_BLUR + disorder) * rng.normal(size=len(self._sizes))
         order = np.argsort(position)
         shares = (np.cumsum(self._sizes[order]) - self._sizes[order] / 2) / max(self._sizes.sum(), 1)
         lane_parts = np.zeros(len(order), np.int64)
@@ -119,9 +123,11 @@ class Splitter:
 
 
 def _lane_centres(tables: Tables) -> Floats:
-    """Lanes over the same ground share tasks, and are best searched together. Scaled to a spread of 1."""
+    """Lanes over the same ground share tasks, and are best searched together. The first axis is the widest, at 1."""
     up, lanes = np.nan_to_num(tables.targets["up"]), tables.window_lanes
     sizes = np.maximum(np.bincount(lanes, minlength=len(tables.lanes)), 1)
     sums = [np.bincount(lanes, up[tables.windows["task"], axis], len(tables.lanes)) for axis in range(3)]
     centres = np.array(sums).T / sizes[:, None]
-    return centres / (float(centres.std(axis=0).max(initial=0.0)) or 1.0) if len(centres) else centres
+    centres -= sizes @ centres / max(sizes.sum(), 1)
+    spreads, axes = np.linalg.eigh(centres.T * sizes @ centres / max(sizes.sum(), 1))
+    return np.asarray(centres @ axes[:, ::-1] / (np.sqrt(max(spreads[-1], 0.0)) or 1.0))
