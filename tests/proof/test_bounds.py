@@ -14,8 +14,9 @@ from cpaos.problem.problem import Problem, reachable_profit
 from cpaos.proof.bounds.auction import auction_bounds
 from cpaos.proof.bounds.closing import close_gap
 from cpaos.proof.bounds.packing import packing_bounds
-from cpaos.proof.bounds.paths import new_paths, path_bounds
+from cpaos.proof.bounds.paths import bound_at, new_paths, path_bounds
 from cpaos.proof.bounds.strip_cells import Grain
+from cpaos.proof.bounds.survivors import surviving_arcs
 from cpaos.proof.bounds.sweeps import Sweeper
 from cpaos.runtime.clock import Clock
 from tests.support.brute_force import brute_force
@@ -145,3 +146,12 @@ def test_a_track_holds_the_satellite_until_the_next_start_on_the_grid():
     tables = Problem.of(make_scenario([satellite], tasks, time_step_s=30)).tables
     start_count = start_counts(tables)[0]
     assert start_count <= min(auction_bounds(tables, 1, 80, Clock())) <= start_count + 1 < 10
+
+
+def test_closing_gives_up_when_there_is_no_time_to_model_what_survives():
+    """Sifting the arcs once ignored the clock, and could take a minute more than the time limit."""
+    tables = Problem.of(generate_fleet(1, 600, "track", hours=6)).tables
+    paths = new_paths(tables, list_candidates(tables), 1)
+    bound_at(paths, np.zeros(len(tables.targets)))
+    assert len(surviving_arcs(paths, 5.0, Clock())) > 1000
+    assert surviving_arcs(paths, 5.0, Clock(0)) is None

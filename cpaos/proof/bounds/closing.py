@@ -24,6 +24,7 @@ from cpaos.proof.bounds.survivors import Arc, surviving_arcs
 from cpaos.runtime.clock import Clock
 
 _PRICING_SHARE = 0.1
+_BAR_SHARES = (0.85, 0.7, 0.5, 0.25, 0.0)  # of the gap, above the profit
 _PRESOLVE_OVERFLOWS_AT = 2**31
 # The model's linear program is nearly whole. One worker that solves it in full closes cases that a portfolio does not.
 _ON_THE_WHOLE_PROGRAM = {
@@ -45,28 +46,31 @@ def close_gap(
     on_plan: Callable[[Plan], None],
     on_bound: Callable[[float], None],
 ) -> None:
-    """Look for a plan that earns more than `profit`, or prove that none does. Gives up at once if too much survives."""
+    """Look for a plan that earns more than `profit`, or prove that none does.
+
+    The bar is lowered to `profit` in steps. Under a high bar few slews survive, and each step can prove a bound.
+    """
     paths = new_paths(tables, list_candidates(tables), workers)
     step_count = max(path_step_count(tables, _PRICING_SHARE * clock.left_s * workers), 1)
-    steps = path_bounds(paths, profit, step_count, clock)
-    upper_bound = bound_at(paths, min(steps, key=lambda step: step[0])[1])
-    on_bound(upper_bound)
+    steps = path_bounds(paths, profit, step_count, clock.share(2 * _PRICING_SHARE))
+    path_bound = bound_at(paths, min(steps, key=lambda step: step[0])[1])
+    on_bound(path_bound)
     unit, units, is_exact = whole_units(tables.targets["priority"])
-    least_units = math.floor(profit / unit + 1e-6) + 1
-    arcs = surviving_arcs(paths, upper_bound - (least_units * unit if is_exact else profit))
-    if arcs is None:
-        return
-    model, chosen = _flow_model(paths, arcs, units, least_units)
-    parameters = _ON_THE_WHOLE_PROGRAM | {"cp_model_presolve": sum(units) < _PRESOLVE_OVERFLOWS_AT}
-    outcome = sat.solve(model, time_limit_s=clock.left_s, workers=1, seed=seed, parameters=parameters)
-    if outcome.has_solution:
-        on_plan(
-            _fitted(paths, [arc.after for arc, flown in zip(arcs, chosen, strict=True) if outcome.solver.value(flown)])
-        )
-    if outcome.status == "infeasible":
-        on_bound(profit)
-    elif outcome.has_solution:
-        on_bound(max(outcome.solver.best_objective_bound * unit, profit))
+    bars = (profit + share * max(path_bound - profit, 0.0) for share in _BAR_SHARES)
+    for least_units, bar in {math.floor(bar / unit + 1e-6) + 1: bar for bar in bars}.items():
+        arcs = surviving_arcs(paths, path_bound - (least_units * unit if is_exact else bar), clock)
+        if arcs is None:
+            return
+        model, chosen = _flow_model(paths, arcs, units, least_units)
+        parameters = _ON_THE_WHOLE_PROGRAM | {"cp_model_presolve": sum(units) < _PRESOLVE_OVERFLOWS_AT}
+        outcome = sat.solve(model, time_limit_s=clock.left_s, workers=1, seed=seed, parameters=parameters)
+        if outcome.has_solution:
+            flown = [arc.after for arc, literal in zip(arcs, chosen, strict=True) if outcome.solver.value(literal)]
+            on_plan(_fitted(paths, flown))
+            on_bound(max(outcome.solver.best_objective_bound * unit, bar))
+        if outcome.status != "infeasible":
+            return
+        on_bound(bar)
 
 
 def _flow_model(

@@ -1,6 +1,7 @@
 """The slews between candidates that lie on a nearly longest path."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,12 @@ from cpaos.problem.candidates import can_be_first, can_follow
 from cpaos.problem.tables import NONE
 from cpaos.proof.bounds.paths import Paths
 from cpaos.runtime.arrays import Floats, Ints
+from cpaos.runtime.clock import Clock
 from cpaos.runtime.compiled import inner, kernel
 from cpaos.runtime.reference import by_reference
 
 _MOST_FOUND, _MOST_KEPT = 3_000_000, 300_000
+_MODELLING_S_PER_ARC = 3e-5
 
 
 class Arc(NamedTuple):
@@ -23,8 +26,11 @@ class Arc(NamedTuple):
     after: int
 
 
-def surviving_arcs(paths: Paths, slack: float) -> list[Arc] | None:
-    """The arcs of all paths within `slack` of their lane's longest, less needless ones. None if there are too many."""
+def surviving_arcs(paths: Paths, slack: float, clock: Clock) -> list[Arc] | None:
+    """The arcs of all paths within `slack` of their lane's longest, less needless ones.
+
+    None if there are too many, or the time is too short to model them.
+    """
     rows, found = paths.candidates.rows, np.zeros((_MOST_FOUND, 2), np.int64)
     slack = max(slack, 0.0) + 1e-9 * float(paths.lane_worths.max(initial=1.0))
     onward, ends_s, arcs, total = paths.values[rows["task"]], rows["end_s"][paths.candidates.by_end], list[Arc](), 0
@@ -36,8 +42,11 @@ def surviving_arcs(paths: Paths, slack: float) -> list[Arc] | None:
         if total >= _MOST_FOUND:
             return None
         arcs += [Arc(lane, NONE, NONE)] * (worth <= slack)
-        arcs += _without_late_starts(lane, found[:count].tolist(), rows["window"])
-    return arcs if len(arcs) <= _MOST_KEPT else None
+        for arc in _without_late_starts(lane, found[:count].tolist(), rows["window"]):
+            arcs.append(arc)
+            if len(arcs) > _MOST_KEPT or (len(arcs) % 1000 == 0 and clock.left_s < _MODELLING_S_PER_ARC * len(arcs)):
+                return None
+    return arcs
 
 
 @kernel
@@ -71,19 +80,18 @@ def _add(found: Ints, count: int, before: int, after: int) -> int:
     return count + 1
 
 
-def _without_late_starts(lane: int, pairs: list[list[int]], windows: Ints) -> list[Arc]:
+def _without_late_starts(lane: int, pairs: list[list[int]], windows: Ints) -> Iterator[Arc]:
     """Of two starts in one window that can follow a candidate, the later is needless if it opens no other way on."""
     successors: dict[int, set[int]] = defaultdict(set)
     for before, after in pairs:
         successors[before].add(after)
-    arcs, reached, waiting = [], {NONE}, [NONE]
+    reached, waiting = {NONE}, [NONE]
     while waiting:
         before, kept = waiting.pop(), defaultdict[int, list[int]](list)
         for after in sorted(successors[before]):
             earlier = kept[NONE if after == NONE else int(windows[after])]
             if not any(successors[after] <= successors[other] for other in earlier):
                 earlier.append(after)
-                arcs.append(Arc(lane, before, after))
+                yield Arc(lane, before, after)
                 waiting += [after] * (after not in reached)
                 reached.add(after)
-    return arcs
