@@ -9,7 +9,7 @@ from cpaos.model.schedule import Schedule
 
 Kind = Literal["added", "moved", "retimed", "lost", "dropped"]
 _KINDS: tuple[Kind, ...] = ("added", "moved", "retimed", "lost", "dropped")
-_SAME_START_S = 0.01
+SAME_START_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -75,4 +75,4 @@ def _kind(before: Slot | None, after: Slot | None, is_dropped: bool) -> Kind | N
         return "dropped" if is_dropped else "lost"
     if (before.satellite, before.orbit) != (after.satellite, after.orbit):
         return "moved"
-    return "retimed" if abs(before.start_s - after.start_s) > _SAME_START_S else None
+    return "retimed" if abs(before.start_s - after.start_s) > SAME_START_S else None

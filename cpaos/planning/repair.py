@@ -11,12 +11,11 @@ from cpaos.model.errors import listed, shown
 from cpaos.model.scenario import Scenario
 from cpaos.model.schedule import Action, Schedule
 from cpaos.planning.certify import CertificateError, certified_schedule, profit_of
-from cpaos.planning.changes import Change, Revision, revision
+from cpaos.planning.changes import SAME_START_S, Change, Revision, revision
 from cpaos.planning.interrupts import Interrupted, Keyboard
 from cpaos.planning.options import Options
 from cpaos.planning.repairing.damage import Damage
 from cpaos.planning.repairing.mending import Mending
-from cpaos.planning.repairing.merit import SAME_START_S
 from cpaos.planning.repairing.site import Site
 from cpaos.planning.repairing.statements import restated_actions, standing_bound
 from cpaos.problem.actions import actions_of
@@ -126,6 +125,6 @@ def _site(damage: Damage) -> Site:
 def _bound(problem: Problem, stated: float | None, actions: Sequence[Action]) -> float:
     """The stated bound if it stands, and at most the profit of the tasks that can be imaged."""
     tables = problem.tables
-    is_reachable = np.diff(tables.first_option) > 0
+    is_reachable = problem.is_in_view()
     is_reachable[[problem.task_rows[task.id] for action in actions for task in action.tasks]] = True
     return min(math.fsum(tables.targets["priority"][is_reachable]), math.inf if stated is None else stated)

@@ -61,11 +61,13 @@ class Problem:
 
     def proven_bound(self, upper_bound: float) -> float:
         """From a bound on the plans that keep to the windows, one on every valid schedule."""
-        if not len(self.unswept):
-            return upper_bound
-        is_seen = np.diff(self.tables.first_option) > 0
-        is_seen[self.unswept] = True
-        return float(self.tables.targets["priority"][is_seen].sum())
+        return float(self.tables.targets["priority"][self.is_in_view()].sum()) if len(self.unswept) else upper_bound
+
+    def is_in_view(self) -> Flags:
+        """For each task, whether some valid schedule might image it, within a window or not."""
+        is_in_view = np.diff(self.tables.first_option) > 0
+        is_in_view[self.unswept] = True
+        return is_in_view
 
     @cached_property
     def task_rows(self) -> dict[str, int]:

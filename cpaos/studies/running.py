@@ -72,7 +72,7 @@ def _evolved(case: Case, settings: Settings, how: Evolution) -> Outcome:
     clock, began_s = Clock(settings.time_limit_s), time.thread_time()
     evaluations = evolve(problem.tables, dag, how, clock, report)
     cpu_s, runtime_s = time.thread_time() - began_s, clock.elapsed_s
-    actions, bound = actions_of(problem, plans[0]()), reachable_profit(problem.tables)
+    actions, bound = actions_of(problem, plans[0]()), problem.proven_bound(reachable_profit(problem.tables))
     schedule = certified_schedule(case.scenario, actions, bound, silent, map, runtime_s=runtime_s)
     return _outcome(schedule, settings, cpu_s=cpu_s, iterations=len(curve) - 1, evaluations=evaluations, curve=curve)
 

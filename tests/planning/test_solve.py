@@ -4,12 +4,17 @@ import pytest
 
 from cpaos.model.errors import InputError, InputWarning
 from cpaos.planning.interrupts import Interrupted
+from cpaos.planning.repair import repair
 from cpaos.planning.solve import solve
 from cpaos.planning.synthetic.fleet import generate_fleet
 from cpaos.planning.synthetic.paper import generate_paper, generate_small
 from cpaos.proof.verifier.verify import verify
+from cpaos.search.methods import population_methods
+from cpaos.studies.jobs import Case, Settings
+from cpaos.studies.running import run_job
 from tests.support.brute_force import brute_force
 from tests.support.scenarios import (
+    at,
     circular_orbit,
     make_satellite,
     make_scenario,
@@ -156,15 +161,30 @@ def test_an_empty_plan_is_optimal_and_says_why(method, tasks, why):
     assert why in schedule.notes[0]
 
 
-def test_no_tight_bound_is_claimed_where_strips_could_start_at_a_rising_pitch():
-    """From an orbit this eccentric, the ground outruns the satellite near apogee, and pitch turns round."""
+def rising_pitch_scenario():
+    """From an orbit this eccentric, the ground outruns the satellite near apogee, when B must be imaged."""
     elements = circular_orbit().elements.model_copy(update={"semi_major_axis_km": 26_600, "eccentricity": 0.72})
     orbit = circular_orbit().model_copy(update={"elements": elements})
-    tasks = [make_task(f"T{k}", **point_seen(orbit, 3000 * k)) for k in range(1, 6)]
+    tasks = [
+        make_task("A", **point_seen(orbit, 3000)),
+        make_task("B", release=at(20_950), due=at(21_050), **point_seen(orbit, 21_000)),
+    ]
     satellite = make_satellite(orbit=orbit, orbit_starts_s=[0], memory={"per_orbit": 10})
-    schedule = solve(make_scenario([satellite], tasks, horizon_s=40_000, time_step_s=10), iterations=200)
-    assert (schedule.profit, schedule.upper_bound, schedule.status) == (1, 5, "feasible")
+    return make_scenario([satellite], tasks, horizon_s=40_000, time_step_s=10)
+
+
+def test_no_tight_bound_is_claimed_where_strips_could_start_at_a_rising_pitch():
+    schedule = solve(rising_pitch_scenario(), iterations=200)
+    assert (schedule.profit, schedule.upper_bound, schedule.status) == (1, 2, "feasible")
     assert "pitch rises" in schedule.notes[0]
+
+
+def test_repair_and_gap_count_a_task_that_is_in_view_only_at_a_rising_pitch():
+    """Both once took the tasks with a window for the bound, and called a profit of 1 optimal."""
+    schedule = solve(rising_pitch_scenario(), iterations=200)
+    assert repair(schedule.model_copy(update={"profit": 0.0, "profit_ratio": None})).schedule.upper_bound == 2
+    how = population_methods()["isca-mr"]
+    assert run_job(Case.of(schedule.scenario), Settings("isca-mr", 1, how)).upper_bound == 2
 
 
 def test_a_time_limit_of_zero_still_gives_a_valid_schedule(crowded):

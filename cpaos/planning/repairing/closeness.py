@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cpaos.planning.repairing.merit import SAME_START_S, merit_of
+from cpaos.planning.changes import SAME_START_S
+from cpaos.planning.repairing.merit import merit_of
 from cpaos.planning.repairing.site import Site
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import NONE

@@ -65,6 +65,5 @@ class Damage:
         assert curve is not None
         is_full = (curve.times_s > violation.time_s) & (curve.charge_wh >= curve.capacity_wh)
         full_s = float(curve.times_s[is_full].min(initial=curve.times_s[-1]))
-        self.is_failing[self._orbit_at(satellite.id, violation.time_s) : self._orbit_at(satellite.id, full_s) + 1] = (
-            True
-        )
+        first, last = (self._orbit_at(satellite.id, time_s) for time_s in (violation.time_s, full_s))
+        self.is_failing[first : last + 1] = True
