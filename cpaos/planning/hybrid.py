@@ -5,7 +5,7 @@ import math
 from cpaos.planning.evolving import allocate_first
 from cpaos.planning.options import Options
 from cpaos.planning.run import Run
-from cpaos.planning.stages import bound, close_small, close_tracks, fill_up, hurry, search
+from cpaos.planning.stages import bound, close_small, close_tracks, fill_first, fill_up, hurry, search
 from cpaos.proof.bounds.bounds import path_step_count
 from cpaos.proof.exact.size import is_small
 from cpaos.runtime.clock import Clock
@@ -48,7 +48,7 @@ def _search_by_count(run: Run, options: Options, crew: Crew, steps: int) -> None
     """Nothing here is sized by the clock, and CP-SAT's racing workers are left out, so a run can be repeated."""
     if not steps:
         return
-    fill_up(run, crew, run.clock.share(1), options.seed)
+    fill_first(run, crew, run.clock.share(1), options.seed)
     probe_steps = round(_PROBE_SHARE * steps)
     search(run, "probe", crew, Effort(run.clock.share(1), probe_steps, options.seed))
     bound(run, run.clock.share(1), max(steps * _BOUND_CORE_S_PER_STEP, 0.3), options.local_workers)
@@ -66,7 +66,7 @@ def _search_then_prove(run: Run, options: Options, crew: Crew) -> None:
 
 def _search_by_clock(run: Run, options: Options, crew: Crew) -> None:
     """A short, cool probe settles easy problems, and gives the bound a profit to aim at."""
-    fill_up(run, crew, run.clock.share(_FILL_SHARE), options.seed)
+    fill_first(run, crew, run.clock.share(_FILL_SHARE), options.seed)
     probe_s = min(_PROBE_SHARE * run.clock.limit_s, _PROBE_S_PER_TASK * len(run.problem.tables.targets) + 0.1)
     search(run, "probe", crew, Effort(Clock(min(probe_s, run.clock.left_s)), seed=options.seed, heat=0.3))
     if run.profit >= run.upper_bound * (1 - _NEARLY_THERE):

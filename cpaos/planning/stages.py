@@ -25,6 +25,14 @@ def search(run: Run, name: str, crew: Crew, effort: Effort) -> None:
                 break
 
 
+def fill_first(run: Run, crew: Crew, clock: Clock, seed: int) -> None:
+    """Fill the plan, and an empty one too. In a crowded scenario, a rough allocation is worse than none."""
+    if not (run.is_optimal or clock.expired):
+        with run.stage("fill"):
+            _take(run, fill(run.problem.tables, run.plan, crew, clock.share(0.5), seed))
+            _take(run, fill(run.problem.tables, Plan.empty(run.problem.tables), crew, clock, seed))
+
+
 def fill_up(run: Run, crew: Crew, clock: Clock, seed: int) -> None:
     """Add the free tasks that fit."""
     if not (run.is_optimal or clock.expired):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from cpaos.model.errors import counted
 from cpaos.model.schedule import Certificate
 
 _NAMED_AT_MOST = 8
@@ -91,19 +92,15 @@ class Verdict:
     def __str__(self) -> str:
         if self.certificate is None:
             lines = [f"  {violation}" for violation in self.violations]
-            return "\n".join([f"invalid: {_counted(len(lines), 'violation')}", *lines])
+            return "\n".join([f"invalid: {counted(len(lines), 'violation')}", *lines])
         proof = self.certificate
-        flown = f"{_counted(proof.actions, 'action')} in {_counted(proof.orbits, 'orbit')}"
+        flown = f"{counted(proof.actions, 'action')} in {counted(proof.orbits, 'orbit')}"
         return f"valid: profit {figure(self.profit)}, {flown}, certified by {proof.solver}"
 
 
 def figure(value: float) -> str:
     """A number for a message: four decimals at most, unless they would hide it."""
     return f"{value:.4f}".rstrip("0").rstrip(".") if 1e-3 <= abs(value) < 1e12 else f"{value:.3g}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _listed(noun: str, names: tuple[object, ...]) -> str:
