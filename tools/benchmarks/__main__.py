@@ -27,6 +27,8 @@ BENCHMARKS = {
     "cities": scale.cities,
     "growth": scale.growth,
     "cluster": planning.cluster,
+    "study-quick": lambda bench: planning.study(bench, is_quick=True),
+    "study": lambda bench: planning.study(bench, is_quick=False),
     "fleet-strip": lambda bench: scale.fleet(bench, "strip"),
     "fleet-track": lambda bench: scale.fleet(bench, "track"),
 }

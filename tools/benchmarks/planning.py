@@ -1,4 +1,4 @@
-"""What a planner waits for: the first run, a change of plan, and a cluster."""
+"""What a planner waits for: the first run, a change of plan, a study, and a cluster."""
 
 import pickle
 from statistics import median
@@ -30,6 +30,11 @@ def replan(bench: Bench) -> None:
         shares.append(100 * sum(change.kind in ("moved", "lost") for change in revision.changes) / len(old.task_ids))
     bench.figure("paper-1000: seconds to add an urgent task", median(seconds), at_most=1)
     bench.figure("paper-1000: other tasks moved or lost, %", median(shares), at_most=2)
+
+
+def study(bench: Bench, *, is_quick: bool) -> None:
+    process = bench.run("study", "all", *["--quick"] * is_quick, "-o", bench.scratch / f"study-{is_quick}")
+    bench.figure("all four studies, minutes", process.seconds / 60, at_most=2 if is_quick else 45)
 
 
 def cluster(bench: Bench) -> None:
