@@ -61,7 +61,7 @@ def _disturb(search: Search, task: int) -> int:
         return NONE
     favourite = task if member.window == NONE and uniform(dice) < _FAVOUR_ODDS else NONE
     reroutes, vacated = uniform(dice) < _REROUTE_ODDS, NONE
-    site_count = 1 + below(dice, _MOST_SITES)
+    site_count = 1 + below(dice, 1 + below(dice, _MOST_SITES))
     for site in range(site_count + _LONGEST_CHAIN):
         if site >= site_count and vacated == NONE:
             break

@@ -22,7 +22,9 @@ class Cooling:
         self._duration_s = float(windows["duration_s"].mean())
         # Where windows are hardly longer than their tasks, a second that is saved is rarely of use to another task.
         leeway = float((windows["last_s"] - windows["first_s"]).mean()) / self._duration_s
-        self._usefulness = min((leeway + 0.1) / _AMPLE_LEEWAY, 1.0)
+        # For strips the price does more: it is what makes tasks share their seconds.
+        strip_share = float(tables.crafts["is_strip"][windows["satellite"]].mean())
+        self._usefulness = max(min((leeway + 0.1) / _AMPLE_LEEWAY, 1.0), strip_share)
 
     def at(self, plan: Plan, done: float, expected_steps: float) -> tuple[float, float]:
         """The temperature and the price when a share of the search is done."""

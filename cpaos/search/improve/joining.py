@@ -5,7 +5,7 @@ import math
 from cpaos.access.curves import time_and_roll
 from cpaos.problem.journal import cost_of
 from cpaos.problem.moves import join_strip
-from cpaos.problem.tables import NONE, ROUNDING
+from cpaos.problem.tables import NONE, ROUNDING, Craft
 from cpaos.problem.timeline import action_before
 from cpaos.runtime.compiled import inlined, inner
 from cpaos.search.improve.choice import begin_choice, choose, is_affordable
@@ -36,16 +36,17 @@ def consider_strip(search: Search, row: int, slot: int, room_s: float) -> None:
 
 
 @inner
-def glance_at_window(search: Search, row: int) -> None:
+def glance_at_option(search: Search, option: int) -> None:
     """Consider only the strips that are in line with a window. That is quick enough to do for all of a task's."""
-    line, window = search.line, search.line.tables.windows[row]
-    if not line.tables.crafts[window.satellite].is_strip:
-        return
-    slot = action_before(line, line.tables.window_lanes[row], window.last_s + window.duration_s)
-    while line.actions[slot].is_live and line.actions[slot].end_s >= window.first_s:
+    line, glimpse = search.line, search.outlook.glimpses[option]
+    craft = line.tables.crafts[line.tables.lanes[glimpse.lane].satellite]
+    slot = action_before(line, glimpse.lane, glimpse.until_s)
+    while craft.is_strip and line.actions[slot].is_live and line.actions[slot].end_s >= glimpse.from_s:
         strip = line.actions[slot]
-        if not strip.is_fixed and _is_in_line(search, window.satellite, row, line.members[strip.first_member].window):
-            consider_strip(search, row, slot, math.inf)
+        if not strip.is_fixed:
+            roll_deg = search.outlook.rolls_deg[line.members[strip.first_member].window]
+            if _is_in_line(craft, roll_deg, glimpse.roll_deg):
+                consider_strip(search, line.tables.options[option], slot, math.inf)
         slot = strip.previous
 
 
@@ -55,11 +56,11 @@ def sweep_up(search: Search, row: int) -> None:
     line, tables = search.line, search.line.tables
     own, lane = tables.windows[row], tables.lanes[tables.window_lanes[row]]
     slot = line.members[own.task].action
-    strip = line.actions[slot]
+    strip, craft, rolls_deg = line.actions[slot], tables.crafts[own.satellite], search.outlook.rolls_deg
     reach = min(max(row - lane.first_window, lane.end_window - row), _WINDOWS_SEEN)
-    for distance in range(1, 2 * reach + 1 if tables.crafts[own.satellite].is_strip else 0):
+    for distance in range(1, 2 * reach + 1 if craft.is_strip else 0):
         other = row + (distance + 1) // 2 * (1 if distance % 2 else -1)
-        if not (lane.first_window <= other < lane.end_window and _is_in_line(search, own.satellite, row, other)):
+        if not (lane.first_window <= other < lane.end_window and _is_in_line(craft, rolls_deg[row], rolls_deg[other])):
             continue
         window = tables.windows[other]
         is_near = abs(window.first_s - own.first_s) <= _FARTHEST_LENGTHS * (strip.end_s - strip.start_s)
@@ -71,6 +72,5 @@ def sweep_up(search: Search, row: int) -> None:
 
 
 @inlined
-def _is_in_line(search: Search, satellite: int, row: int, other: int) -> bool:
-    apart_deg: float = abs(search.outlook.rolls_deg[row] - search.outlook.rolls_deg[other])
-    return apart_deg < _IN_LINE * search.line.tables.crafts[satellite].field_of_view_deg
+def _is_in_line(craft: Craft, roll_deg: float, other_deg: float) -> bool:
+    return abs(roll_deg - other_deg) < _IN_LINE * craft.field_of_view_deg

@@ -9,8 +9,18 @@ from cpaos.problem.candidates import start_counts
 from cpaos.problem.tables import Tables
 from cpaos.runtime.arrays import Flags, Floats
 from cpaos.runtime.compiled import kernel
+from cpaos.runtime.records import Table, new_table
 
 _MOST_STARTS_A_WINDOW = 30
+
+
+class Glimpse:
+    """What a glance needs of a strip's window."""
+
+    lane: int
+    from_s: float
+    until_s: float
+    roll_deg: float
 
 
 class Outlook(NamedTuple):
@@ -18,6 +28,8 @@ class Outlook(NamedTuple):
 
     rolls_deg: Floats
     """For each window of a strip satellite, the roll nearest abeam."""
+    glimpses: Table[Glimpse]
+    """In the order of `Tables.options`, so that a task's lie together in memory."""
     longest_windows_s: Floats
     """For each lane."""
     can_reroute: Flags
@@ -29,7 +41,8 @@ def outlook_of(tables: Tables) -> Outlook:
     lanes = tables.lanes
     starts = np.bincount(tables.window_lanes, start_counts(tables), len(lanes))
     can_reroute = (starts > 0) & (starts <= _MOST_STARTS_A_WINDOW * (lanes["end_window"] - lanes["first_window"]))
-    outlook = Outlook(np.zeros(len(tables.windows)), np.zeros(len(lanes)), can_reroute)
+    count = len(tables.windows)
+    outlook = Outlook(np.zeros(count), new_table(Glimpse, count), np.zeros(len(lanes)), can_reroute)
     _measure(tables, outlook)
     return outlook
 
@@ -42,3 +55,8 @@ def _measure(tables: Tables, outlook: Outlook) -> None:
         if tables.crafts[window.satellite].is_strip:
             tilt = min(max(0.0, window.low_tilt), window.high_tilt)
             outlook.rolls_deg[row] = time_and_roll(window, tables.pieces, tilt)[1]
+    for option in range(len(tables.options)):
+        row, glimpse = tables.options[option], outlook.glimpses[option]
+        window = tables.windows[row]
+        glimpse.lane, glimpse.roll_deg = tables.window_lanes[row], outlook.rolls_deg[row]
+        glimpse.from_s, glimpse.until_s = window.first_s, window.last_s + window.duration_s

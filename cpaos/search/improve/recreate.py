@@ -8,7 +8,7 @@ from cpaos.runtime.chance import below, uniform
 from cpaos.runtime.compiled import inlined, inner
 from cpaos.search.improve.choice import begin_choice
 from cpaos.search.improve.insertion import consider_window
-from cpaos.search.improve.joining import glance_at_window, sweep_up
+from cpaos.search.improve.joining import glance_at_option, sweep_up
 from cpaos.search.improve.state import POOL_SIZE, Search, Waiting
 
 OTHER_WINDOWS = 2
@@ -85,12 +85,13 @@ def _consider_others(search: Search, entry: Waiting) -> None:
     offset = below(search.dice, count)
     glances = _MOST_GLANCES if tables.crafts[tables.windows[entry.window].satellite].is_strip else 0
     for k in range(count):
-        window = tables.options[first + (offset + k) % count]
+        option = first + (offset + k if offset + k < count else offset + k - count)
+        window = tables.options[option]
         if tried == entry.other_windows + glances or search.insertion[0].cost <= 0:
             return
-        if window != entry.window and search.owns_lane[tables.window_lanes[window]]:
+        if window != entry.window and search.owns_lane[search.outlook.glimpses[option].lane]:
             if tried < entry.other_windows:
                 consider_window(search, window)
             else:
-                glance_at_window(search, window)
+                glance_at_option(search, option)
             tried += 1

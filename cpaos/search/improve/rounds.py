@@ -13,6 +13,7 @@ from cpaos.problem.timeline import Usage
 from cpaos.runtime.arrays import Flags, Floats
 from cpaos.runtime.clock import Clock
 from cpaos.runtime.records import Table, new_table
+from cpaos.search.improve.attention import where_tasks_wait, with_strays
 from cpaos.search.improve.cooling import Cooling
 from cpaos.search.improve.crew import Crew
 from cpaos.search.improve.parts import Part, PartResult, Splitter, Stay, merged
@@ -34,7 +35,7 @@ class Effort:
     """Scales the temperature and the charges. Near zero, the search only climbs."""
     stay: Stay | None = None
     focus: Flags | None = None
-    """The tasks to search around; by default all."""
+    """The tasks to search around; by default those where tasks wait."""
     task_prices: Floats | None = None
     """What a path should be willing to pay for each task, if a bound has found that out."""
 
@@ -62,10 +63,15 @@ def improve(tables: Tables, plan: Plan, crew: Crew, effort: Effort) -> Iterator[
         prices = pricer.priced(usage, effort.heat * price_per_s)
         lane_parts, task_parts = splitter.split(plan)
         limits = _round_limits(tables, crew, effort, steps)
+        focus = (
+            where_tasks_wait(tables, plan, rng)
+            if effort.focus is None
+            else with_strays(effort.focus, plan, effort.stay)
+        )
         parts = []
         for k in range(splitter.part_count):
             tasks = task_parts == k
-            seeds = np.flatnonzero(tasks & _focus(plan, effort))
+            seeds = np.flatnonzero(tasks & focus)
             orders = prices, effort.heat * temperature, *limits, int(rng.integers(2**62)), effort.stay
             parts.append(Part(plan, lane_parts == k, tasks, seeds, *orders, task_prices=effort.task_prices))
         results = crew.search(parts)
@@ -94,16 +100,6 @@ def fill(tables: Tables, plan: Plan, crew: Crew, clock: Clock, seed: int) -> Pla
             parts.append(Part(plan, lane_parts == k, task_parts == k, seeds, *orders, fills=True))
         plan = merged([result.best for result in crew.search(parts)], parts)
     return plan
-
-
-def _focus(plan: Plan, effort: Effort) -> Flags | bool:
-    """Tasks that the search has moved from home join the focus, so that it looks for ways to bring them back."""
-    if effort.focus is None:
-        return True
-    if effort.stay is None:
-        return effort.focus
-    windows, starts_s = effort.stay.home
-    return np.asarray(effort.focus | (plan.windows != windows) | ((windows != NONE) & (plan.starts_s != starts_s)))
 
 
 def _round_limits(tables: Tables, crew: Crew, effort: Effort, steps_made: int) -> tuple[int, float]:

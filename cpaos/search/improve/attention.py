@@ -1,0 +1,29 @@
+"""Which tasks a round searches around."""
+
+import numpy as np
+
+from cpaos.problem.plan import Plan
+from cpaos.problem.tables import NONE, Tables
+from cpaos.runtime.arrays import Flags
+from cpaos.search.improve.parts import Stay
+
+_LEAST_ODDS = 0.05
+
+
+def where_tasks_wait(tables: Tables, plan: Plan, rng: np.random.Generator) -> Flags:
+    """Every free task, and in each lane about as many imaged ones as wait for it. A quiet lane has little to gain."""
+    counts, is_free = np.diff(tables.first_option), plan.windows == NONE
+    free, lanes = np.flatnonzero(is_free & (counts > 0)), tables.window_lanes[plan.windows[~is_free]]
+    wanted = tables.window_lanes[tables.options[tables.first_option[free] + rng.integers(counts[free])]]
+    waiting, imaged = (np.bincount(each, minlength=len(tables.lanes)) for each in (wanted, lanes))
+    is_chosen = np.ones(len(counts), bool)
+    is_chosen[~is_free] = rng.random(len(lanes)) < _LEAST_ODDS + waiting[lanes] / imaged[lanes]
+    return is_chosen
+
+
+def with_strays(focus: Flags, plan: Plan, stay: Stay | None) -> Flags:
+    """Tasks that the search has moved from home join the focus, so that it looks for ways to bring them back."""
+    if stay is None:
+        return focus
+    windows, starts_s = stay.home
+    return np.asarray(focus | (plan.windows != windows) | ((windows != NONE) & (plan.starts_s != starts_s)))
