@@ -9,7 +9,7 @@ from cpaos.runtime.threads import core_count
 from tools.benchmarks.harness import Bench, Process
 
 _PEER_SAMPLE = 200
-_FLEET_LIMIT_S = 200
+_FLEET_LIMIT_S = 240
 
 
 def _city_options(bench: Bench) -> list[object]:

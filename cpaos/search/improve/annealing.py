@@ -15,13 +15,12 @@ from cpaos.search.improve.state import Search
 
 _SHIFT_ODDS = 0.2
 _FAVOUR_ODDS = 0.3
-_REROUTE_ODDS = 0.7
+_REROUTE_ODDS = 0.5
 _MOST_SITES = 3
-_LONGEST_CHAIN = 4
-"""How many more sites a step may take, to mend where each rerouting took a task from."""
 _FAR_ODDS = 0.3
 """Of ruining further along the pass, which frees memory, energy and battery that the task could use."""
 _FAR_WINDOWS = 100
+_NEAR_SEEDS = 100
 
 
 @kernel
@@ -32,7 +31,7 @@ def anneal(search: Search, steps: int) -> None:
     for _ in range(steps):
         since, value = mark(line), tally.worth - tally.cost
         if status.next_to_fill == NONE:
-            favourite = _disturb(search, search.seeds[below(search.dice, status.seed_count)])
+            favourite = _disturb(search, _next_seed(search))
         else:
             favourite = search.seeds[status.next_to_fill]
             add_to_pool(search, _own_window(search, favourite), len(line.tables.options))
@@ -49,6 +48,17 @@ def anneal(search: Search, steps: int) -> None:
 
 
 @inlined
+def _next_seed(search: Search) -> int:
+    """A random task, but from one neighbourhood for a while: its rows are then in the processor's cache."""
+    status = search.status[0]
+    if not status.steps_left_here:
+        status.first_near_seed, status.steps_left_here = below(search.dice, status.seed_count), _NEAR_SEEDS
+    status.steps_left_here -= 1
+    place = status.first_near_seed + below(search.dice, min(_NEAR_SEEDS, status.seed_count))
+    return int(search.seeds[place % status.seed_count])
+
+
+@inlined
 def _disturb(search: Search, task: int) -> int:
     """Retime the task's action; or ruin or reroute the plan around some of its windows.
 
@@ -60,16 +70,14 @@ def _disturb(search: Search, task: int) -> int:
         shift_run(search, member.action)
         return NONE
     favourite = task if member.window == NONE and uniform(dice) < _FAVOUR_ODDS else NONE
-    reroutes, vacated = uniform(dice) < _REROUTE_ODDS, NONE
-    site_count = 1 + below(dice, 1 + below(dice, _MOST_SITES))
-    for site in range(site_count + _LONGEST_CHAIN):
-        if site >= site_count and vacated == NONE:
-            break
-        window = _own_window(search, task) if vacated == NONE else vacated
-        if reroutes and search.outlook.can_reroute[line.tables.window_lanes[window]]:
-            vacated = reroute(search, window)
-            continue
-        if site and uniform(dice) < _FAR_ODDS:
+    window = _own_window(search, task)
+    if search.outlook.can_reroute[line.tables.window_lanes[window]] and uniform(dice) < _REROUTE_ODDS:
+        reroute(search, window)
+        return favourite
+    ruin_near(search, window)
+    for _ in range(below(dice, 1 + below(dice, _MOST_SITES))):
+        window = _own_window(search, task)
+        if uniform(dice) < _FAR_ODDS:
             lane = line.tables.lanes[line.tables.window_lanes[window]]
             first, end = max(window - _FAR_WINDOWS, lane.first_window), min(window + _FAR_WINDOWS, lane.end_window)
             window = first + below(dice, end - first)

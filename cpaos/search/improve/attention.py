@@ -4,10 +4,20 @@ import numpy as np
 
 from cpaos.problem.plan import Plan
 from cpaos.problem.tables import NONE, Tables
-from cpaos.runtime.arrays import Flags
+from cpaos.runtime.arrays import Flags, Ints
 from cpaos.search.improve.parts import Stay
 
 _LEAST_ODDS = 0.05
+_CURVE_BITS = 12  # cells of about 3 km
+
+
+def neighbours_together(tables: Tables) -> Ints:
+    """The tasks along a Z-order curve through space."""
+    cells = ((np.nan_to_num(tables.targets["up"]) + 1) / 2 * (2**_CURVE_BITS - 1)).astype(np.int64)
+    places = np.zeros(len(cells), np.int64)
+    for bit in range(_CURVE_BITS):
+        places |= (cells >> bit & 1) @ [1, 2, 4] << 3 * bit
+    return np.argsort(places, kind="stable")
 
 
 def where_tasks_wait(tables: Tables, plan: Plan, rng: np.random.Generator) -> Flags:

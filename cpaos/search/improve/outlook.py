@@ -6,12 +6,13 @@ import numpy as np
 
 from cpaos.access.curves import time_and_roll
 from cpaos.problem.candidates import start_counts
-from cpaos.problem.tables import Tables
+from cpaos.problem.tables import Craft, Tables
 from cpaos.runtime.arrays import Flags, Floats
-from cpaos.runtime.compiled import kernel
+from cpaos.runtime.compiled import inlined, kernel
 from cpaos.runtime.records import Table, new_table
 
 _MOST_STARTS_A_WINDOW = 30
+_USUAL_SLEW = 3.0  # in shortest slews
 
 
 class Glimpse:
@@ -28,6 +29,8 @@ class Outlook(NamedTuple):
 
     rolls_deg: Floats
     """For each window of a strip satellite, the roll nearest abeam."""
+    rates: Floats
+    """For each window, its task's priority over its `usual_time_s`."""
     glimpses: Table[Glimpse]
     """In the order of `Tables.options`, so that a task's lie together in memory."""
     longest_windows_s: Floats
@@ -42,9 +45,15 @@ def outlook_of(tables: Tables) -> Outlook:
     starts = np.bincount(tables.window_lanes, start_counts(tables), len(lanes))
     can_reroute = (starts > 0) & (starts <= _MOST_STARTS_A_WINDOW * (lanes["end_window"] - lanes["first_window"]))
     count = len(tables.windows)
-    outlook = Outlook(np.zeros(count), new_table(Glimpse, count), np.zeros(len(lanes)), can_reroute)
+    outlook = Outlook(np.zeros(count), np.zeros(count), new_table(Glimpse, count), np.zeros(len(lanes)), can_reroute)
     _measure(tables, outlook)
     return outlook
+
+
+@inlined
+def usual_time_s(craft: Craft, duration_s: float) -> float:
+    """About what an action takes, with its slew."""
+    return duration_s + _USUAL_SLEW * craft.shortest_slew_s
 
 
 @kernel
@@ -52,7 +61,9 @@ def _measure(tables: Tables, outlook: Outlook) -> None:
     for row in range(len(tables.windows)):
         window, lane = tables.windows[row], tables.window_lanes[row]
         outlook.longest_windows_s[lane] = max(outlook.longest_windows_s[lane], window.last_s - window.first_s)
-        if tables.crafts[window.satellite].is_strip:
+        craft = tables.crafts[window.satellite]
+        outlook.rates[row] = tables.targets[window.task].priority / usual_time_s(craft, window.duration_s)
+        if craft.is_strip:
             tilt = min(max(0.0, window.low_tilt), window.high_tilt)
             outlook.rolls_deg[row] = time_and_roll(window, tables.pieces, tilt)[1]
     for option in range(len(tables.options)):

@@ -71,7 +71,7 @@ def search_part(search: Search, part: Part) -> PartResult:
         search.task_prices[:] = part.task_prices
     load_plan(line, part.plan, search.owns_lane)
     search.best.windows[:], search.best.starts_s[:] = part.plan
-    search.is_unsaved[:], status.unsaved = False, 0
+    search.is_unsaved[:], status.unsaved, status.steps_left_here = False, 0, 0
     status.temperature, status.best_worth = part.temperature, line.tally[0].worth
     status.next_to_fill = 0 if part.fills else NONE
     steps, next_steps = 0, _FIRST_STEPS

@@ -10,24 +10,47 @@ from cpaos.problem.candidates import Candidate, can_be_first, can_follow
 from cpaos.problem.moves import add_action, remove_action
 from cpaos.problem.slews import turn_size
 from cpaos.problem.tables import NONE, ROUNDING, Craft, Shape
-from cpaos.problem.timeline import action_before
+from cpaos.problem.timeline import Member, action_before
 from cpaos.runtime.chance import uniform
 from cpaos.runtime.compiled import inlined, inner
-from cpaos.search.improve.recreate import OTHER_WINDOWS, add_to_pool
+from cpaos.search.improve.recreate import add_to_pool
+from cpaos.search.improve.ruin import ruin_near
 from cpaos.search.improve.state import Search
 from cpaos.search.improve.stops import list_stops
+from cpaos.search.improve.taste import new_taste
 
 _REACH = 1.8
 """How far a stretch may reach to each side, in lengths of its task."""
+_MENDING_REACH = 0.9
+_LONGEST_CHAIN = 10
 
 
 @inner
-def reroute(search: Search, row: int) -> int:
-    """Replace the actions around a window. Returns a window that a task was taken from, or `NONE`."""
+def reroute(search: Search, row: int) -> None:
+    """Replace the actions around a window, and then around each hole that this leaves in other lanes.
+
+    Each link of the chain is less ready to take from others, so that it ends with free tasks.
+    """
+    status, window = search.status[0], search.line.tables.windows[row]
+    middle_s = window.first_s + window.duration_s / 2 + uniform(search.dice) * (window.last_s - window.first_s)
+    status.holes = 0
+    _replace_stretch(search, row, middle_s, _REACH, 1.0)
+    for link in range(1, _LONGEST_CHAIN + 1):
+        if not status.holes:
+            return
+        status.holes -= 1
+        hole = search.holes[status.holes]
+        if search.outlook.can_reroute[search.line.tables.window_lanes[hole.window]]:
+            _replace_stretch(search, hole.window, hole.middle_s, _MENDING_REACH, 1 - link / _LONGEST_CHAIN)
+        else:
+            ruin_near(search, hole.window)
+
+
+@inner
+def _replace_stretch(search: Search, row: int, middle_s: float, reach: float, greed: float) -> None:
     line, window = search.line, search.line.tables.windows[row]
     lane, craft = line.tables.window_lanes[row], line.tables.crafts[window.satellite]
-    middle_s = window.first_s + window.duration_s / 2 + uniform(search.dice) * (window.last_s - window.first_s)
-    reach_s = _REACH * (window.duration_s + craft.shortest_slew_s)
+    reach_s = reach * (window.duration_s + craft.shortest_slew_s)
     before = action_before(line, lane, middle_s - reach_s * uniform(search.dice) - window.duration_s)
     until_s = middle_s + reach_s * uniform(search.dice)
     while line.actions[line.actions[before].next].start_s < until_s:
@@ -35,12 +58,13 @@ def reroute(search: Search, row: int) -> int:
         freed = NONE if action.is_fixed else line.members[action.first_member].window
         if freed == NONE or not remove_action(line, line.actions[before].next):
             break
-        add_to_pool(search, freed, OTHER_WINDOWS)
+        add_to_pool(search, freed, 1)
     left = line.actions[before]
     right = line.actions[left.next]
     from_s = max(left.end_s + craft.shortest_slew_s, middle_s - 2 * reach_s) - ROUNDING
     until_s = min(right.start_s - craft.shortest_slew_s, middle_s + 2 * reach_s) + ROUNDING
-    return _fly(search, _longest_path(search, craft, left, right, list_stops(search, lane, from_s, until_s)), before)
+    count = list_stops(search, lane, from_s, until_s, new_taste(search, craft, greed))
+    _fly(search, _longest_path(search, craft, left, right, count), before)
 
 
 @inner
@@ -89,16 +113,27 @@ def _can_begin(search: Search, craft: Craft, left: Shape, candidate: Candidate) 
 
 
 @inlined
-def _fly(search: Search, stop: int, before: int) -> int:
+def _fly(search: Search, stop: int, before: int) -> None:
     """The path knows no budget or battery, so each of its tracks is added only if it is valid."""
-    line, vacated = search.line, NONE
+    line = search.line
     while stop != NONE:
         candidate = search.candidates[stop]
         member, stop = line.members[candidate.task], search.stops[stop].next
         if member.window != NONE and line.actions[member.action].lane != line.actions[before].lane:
-            vacated, craft = member.window, line.tables.crafts[line.actions[member.action].satellite]
-            if not craft.is_strip and remove_action(line, member.action):
-                add_to_pool(search, vacated, 0)
+            _take_away(search, member)
         if member.window == NONE and add_action(line, candidate.window, before, candidate.start_s):
             before = member.action
-    return vacated
+
+
+@inlined
+def _take_away(search: Search, member: Member) -> None:
+    """Free a task that another satellite tracks, and note the hole."""
+    line, status = search.line, search.status[0]
+    action, window = line.actions[member.action], member.window
+    middle_s = (action.start_s + action.end_s) / 2
+    if not line.tables.crafts[action.satellite].is_strip and remove_action(line, member.action):
+        add_to_pool(search, window, 0)
+        if status.holes < len(search.holes):
+            hole = search.holes[status.holes]
+            hole.window, hole.middle_s = window, middle_s
+            status.holes += 1

@@ -13,7 +13,7 @@ from cpaos.problem.timeline import Usage
 from cpaos.runtime.arrays import Flags, Floats
 from cpaos.runtime.clock import Clock
 from cpaos.runtime.records import Table, new_table
-from cpaos.search.improve.attention import where_tasks_wait, with_strays
+from cpaos.search.improve.attention import neighbours_together, where_tasks_wait, with_strays
 from cpaos.search.improve.cooling import Cooling
 from cpaos.search.improve.crew import Crew
 from cpaos.search.improve.parts import Part, PartResult, Splitter, Stay, merged
@@ -56,10 +56,10 @@ def improve(tables: Tables, plan: Plan, crew: Crew, effort: Effort) -> Iterator[
     splitter, pricer = Splitter(tables, crew.size, rng), Pricer(tables)
     if not len(tables.windows):
         return
-    cooling, usage = Cooling(tables), new_table(Usage, len(tables.orbit_starts_s))
+    cooling, usage, order = Cooling(tables), new_table(Usage, len(tables.orbit_starts_s)), neighbours_together(tables)
     best, best_worth, steps, done = plan, -math.inf, 0, 0.0
     while done < 1:
-        temperature, price_per_s = cooling.at(plan, done, steps / done if done else 0.0)
+        temperature, price_per_s = cooling.at(plan, usage["imaging_s"].sum(), done, steps / done if done else 0.0)
         prices = pricer.priced(usage, effort.heat * price_per_s)
         lane_parts, task_parts = splitter.split(plan)
         limits = _round_limits(tables, crew, effort, steps)
@@ -71,7 +71,7 @@ def improve(tables: Tables, plan: Plan, crew: Crew, effort: Effort) -> Iterator[
         parts = []
         for k in range(splitter.part_count):
             tasks = task_parts == k
-            seeds = np.flatnonzero(tasks & focus)
+            seeds = order[(tasks & focus)[order]]
             orders = prices, effort.heat * temperature, *limits, int(rng.integers(2**62)), effort.stay
             parts.append(Part(plan, lane_parts == k, tasks, seeds, *orders, task_prices=effort.task_prices))
         results = crew.search(parts)

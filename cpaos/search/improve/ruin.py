@@ -1,6 +1,5 @@
 """Free some tasks around a window, and gather the free tasks near it."""
 
-from cpaos.access.targets import Target
 from cpaos.problem.edits import drop_member
 from cpaos.problem.journal import log_is_full, mark
 from cpaos.problem.moves import close_up_strip, remove_action
@@ -22,7 +21,6 @@ _STEAL_ODDS = 0.15
 """In every other ruin, the odds of freeing a nearby task that is imaged on another pass."""
 _LEAST_RATE, _MOST_RATE = 0.3, 0.9
 """A free task is passed over unless it earns a share between these of what the track nearby does for its time."""
-_USUAL_SLEW_S = 10.0
 
 
 @inner
@@ -42,7 +40,7 @@ def ruin_near(search: Search, centre: int) -> None:
         if not search.owns_task[task] or search.is_waiting[task]:
             continue
         current = line.members[task].window
-        if current == NONE and free_tasks > 0 and (window == centre or _rate(tables.targets[task]) >= least_rate):
+        if current == NONE and free_tasks > 0 and (window == centre or search.outlook.rates[window] >= least_rate):
             add_to_pool(search, window, 0)
             free_tasks -= 1
         elif current != NONE and removals > 0 and uniform(dice) < (_OWN_ODDS if current == window else steal_odds):
@@ -56,12 +54,9 @@ def _going_rate(search: Search, row: int) -> float:
     if line.tables.crafts[window.satellite].is_strip:
         return 0.0
     track = line.actions[action_before(line, line.tables.window_lanes[row], window.last_s)]
-    return _rate(line.tables.targets[track.first_member]) if track.is_live and not track.is_fixed else 0.0
-
-
-@inlined
-def _rate(target: Target) -> float:
-    return target.priority / (target.duration_s + _USUAL_SLEW_S)
+    if track.is_fixed or not track.is_live:
+        return 0.0
+    return float(search.outlook.rates[line.members[track.first_member].window])
 
 
 @inlined

@@ -15,7 +15,8 @@ from cpaos.search.improve.outlook import Outlook, outlook_of
 
 POOL_SIZE = 256
 MOST_NEIGHBOURS = 256
-MOST_PICKS = 48
+MOST_PICKS = 56
+_MOST_HOLES = 32
 _MOST_STOPS = 1024
 
 
@@ -71,12 +72,22 @@ class Stop:
     """The first stop with a later start."""
 
 
+class Hole:
+    """Where a rerouting took a task from."""
+
+    window: int
+    middle_s: float
+
+
 class Status:
     """A worker's counters."""
 
     waiting: int
     unsaved: int
+    holes: int
     seed_count: int
+    first_near_seed: int
+    steps_left_here: int
     next_to_fill: int
     """While filling, the place in `seeds` of the task to try next; else `NONE`."""
     has_task_prices: bool
@@ -91,7 +102,7 @@ class Search(NamedTuple):
     owns_lane: Flags
     owns_task: Flags
     seeds: Ints
-    """The tasks around which steps are made."""
+    """The tasks around which steps are made, neighbours together."""
     dice: Dice
     status: Table[Status]
     pool: Table[Waiting]
@@ -103,6 +114,7 @@ class Search(NamedTuple):
     candidates: Table[Candidate]
     stops: Table[Stop]
     """One for each of `candidates`."""
+    holes: Table[Hole]
     task_prices: Floats
     best: Plan
     unsaved: Ints
@@ -128,6 +140,7 @@ def new_search(tables: Tables) -> Search:
         new_table(Pick, MOST_PICKS + 1),
         new_table(Candidate, _MOST_STOPS),
         new_table(Stop, _MOST_STOPS),
+        new_table(Hole, _MOST_HOLES),
         np.zeros(tasks),
         Plan.empty(tables),
         np.zeros(tasks, np.int64),
