@@ -21,6 +21,8 @@ _FAR_ODDS = 0.3
 """Of ruining further along the pass, which frees memory, energy and battery that the task could use."""
 _FAR_WINDOWS = 100
 _NEAR_SEEDS = 100
+_SEEDS_A_STEP_HERE = 200
+"""A small problem fits in the cache anyway, and is better searched evenly."""
 
 
 @kernel
@@ -52,7 +54,8 @@ def _next_seed(search: Search) -> int:
     """A random task, but from one neighbourhood for a while: its rows are then in the processor's cache."""
     status = search.status[0]
     if not status.steps_left_here:
-        status.first_near_seed, status.steps_left_here = below(search.dice, status.seed_count), _NEAR_SEEDS
+        status.first_near_seed = below(search.dice, status.seed_count)
+        status.steps_left_here = min(1 + status.seed_count // _SEEDS_A_STEP_HERE, _NEAR_SEEDS)
     status.steps_left_here -= 1
     place = status.first_near_seed + below(search.dice, min(_NEAR_SEEDS, status.seed_count))
     return int(search.seeds[place % status.seed_count])

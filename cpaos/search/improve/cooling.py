@@ -7,7 +7,8 @@ from cpaos.problem.tables import NONE, Tables
 
 _HOTTEST = 0.2  # of an action's worth
 _COLDEST = 0.04  # of the priority that is left out
-_FIRST_PRICE = 1.8  # times what a second of imaging earns
+_FIRST_PRICE = 1.8  # times what a second of a task earns
+_SHARING_POWER = 0.7
 _AMPLE_STEPS_A_TASK = 8.0
 _AMPLE_LEEWAY = 10.0
 
@@ -19,8 +20,9 @@ class Cooling:
         self._tables, windows = tables, tables.windows
         self._is_wanted = (np.diff(tables.first_option) > 0) & (tables.targets["priority"] > 0)
         self._priorities = tables.targets["priority"][self._is_wanted]
+        self._duration_s = float(windows["duration_s"].mean())
         # Where windows are hardly longer than their tasks, a second that is saved is rarely of use to another task.
-        leeway = float((windows["last_s"] - windows["first_s"]).mean() / windows["duration_s"].mean())
+        leeway = float((windows["last_s"] - windows["first_s"]).mean()) / self._duration_s
         # For strips the price does more: it is what makes tasks share their seconds.
         strip_share = float(tables.crafts["is_strip"][windows["satellite"]].mean())
         self._usefulness = max(min((leeway + 0.1) / _AMPLE_LEEWAY, 1.0), strip_share)
@@ -37,9 +39,10 @@ class Cooling:
         coldest = _COLDEST * marginal
         hottest = max(_HOTTEST * boldness * self._action_worth(plan), coldest)
         fading = (1.001 - done) * max(boldness, 0.1) ** 0.5
-        earned_per_s = plan.profit(self._tables) / imaging_s if imaging_s else 0.0
-        price = _FIRST_PRICE * self._usefulness * earned_per_s * _between(1.0, marginal / typical, done / 2) * fading
-        return _between(hottest, coldest, done), price
+        price = _FIRST_PRICE * self._usefulness * _between(typical, marginal, done / 2) * fading / self._duration_s
+        # Where many tasks share each strip, a second is worth more than it is to one of them.
+        sharing = plan.profit(self._tables) / typical * self._duration_s / imaging_s if imaging_s else 1.0
+        return _between(hottest, coldest, done), price * sharing**_SHARING_POWER
 
     def _action_worth(self, plan: Plan) -> float:
         """What an action earns on average: about what must be risked to lay a strip elsewhere."""
