@@ -1,22 +1,29 @@
 """The improving search's operators, each on a case where the others would not do."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 
+from cpaos.access.sky import EARTH_RADIUS_KM
 from cpaos.planning.certify import certified_schedule
 from cpaos.planning.synthetic.fleet import generate_fleet
 from cpaos.problem.actions import actions_of
 from cpaos.problem.candidates import list_candidates
-from cpaos.problem.plan import Plan
+from cpaos.problem.plan import Plan, load_plan, plan_of
 from cpaos.problem.problem import Problem
+from cpaos.problem.tables import NONE
 from cpaos.problem.timeline import Usage
 from cpaos.proof.bounds.paths import new_paths, path_bounds
 from cpaos.runtime.clock import Clock
 from cpaos.runtime.records import new_table
+from cpaos.search.improve.attention import neighbours_together, where_tasks_wait
 from cpaos.search.improve.crew import LocalCrew
 from cpaos.search.improve.outlook import outlook_of
 from cpaos.search.improve.parts import Part
+from cpaos.search.improve.rerouting import reroute
 from cpaos.search.improve.rounds import Effort, improve
+from cpaos.search.improve.state import new_search
 from tests.support.scenarios import make_satellite, make_scenario, make_task, make_window
 
 
@@ -60,3 +67,45 @@ def test_rerouting_comes_near_the_path_bound(is_priced):
     bound, prices = min(steps, key=lambda step: step[0])
     *_, last = improve(tables, rough.best, crew, Effort(Clock(), 20_000, task_prices=prices if is_priced else None))
     assert 0.99 * bound <= certified_schedule(problem.scenario, actions_of(problem, last.best), None).profit <= bound
+
+
+def test_rerouting_mends_the_hole_that_it_leaves():
+    """Two trackers fly as one, with time for one task each. The first may take the second's, and leave it the other."""
+    wide = generate_fleet(1, 300, "track", hours=6)
+    window = max(Problem.of(wide).tables.windows, key=lambda window: window.last_s - window.first_s)
+    task, start = wide.tasks[window.task], wide.start + timedelta(seconds=window.first_s)
+    brief = {"release": start, "due": start + timedelta(seconds=task.duration_s)}
+    tasks = tuple(task.model_copy(update={"id": name, "priority": p, **brief}) for name, p in (("high", 9), ("low", 6)))
+    twins = tuple(wide.satellites[0].model_copy(update={"id": name}) for name in ("first", "second"))
+    tables = Problem.of(wide.model_copy(update={"satellites": twins, "tasks": tasks})).tables
+    (high_on_first, high_on_second), (_, low_on_second) = tables.options.reshape(2, 2)
+
+    search = new_search(tables)
+    search.owns_lane[:] = search.owns_task[:] = True
+    outcomes = []
+    for _ in range(40):
+        load_plan(search.line, Plan(np.array([high_on_second, NONE]), np.array([window.first_s, 0.0])))
+        with np.errstate(over="ignore"):  # called from Python, the dice warn as they wrap around
+            reroute(search, high_on_first)
+        outcomes.append(plan_of(search.line).windows.tolist())
+    assert [high_on_first, low_on_second] in outcomes
+    assert all(NONE not in windows for windows in outcomes)
+
+
+def test_tasks_that_lie_together_are_listed_together():
+    scenario = generate_fleet(1, 2000, hours=1)
+    tables = Problem.of(scenario).tables
+    order, up = neighbours_together(tables), tables.targets["up"]
+    assert sorted(order) == list(range(2000))
+    assert np.median(np.linalg.norm(np.diff(up[order], axis=0), axis=1)) * EARTH_RADIUS_KM < 100
+
+
+def test_imaged_tasks_are_mostly_left_alone_where_none_waits():
+    """Each satellite images its own 40 tasks. Another 40 wait for the second."""
+    satellites = [make_satellite(name) for name in ("quiet", "crowded")]
+    windows = [make_window(f"T{k}", 100 + 20 * (k % 40), 0, satellite=satellites[k >= 40].id) for k in range(120)]
+    tables = Problem.of(make_scenario(satellites, [make_task(f"T{k}") for k in range(120)], windows)).tables
+    plan = Plan(np.where(np.arange(120) < 80, tables.options, NONE), np.zeros(120))
+    is_chosen = where_tasks_wait(tables, plan, np.random.default_rng(1))
+    assert is_chosen[40:].all()
+    assert is_chosen[:40].sum() < 10
