@@ -66,7 +66,8 @@ def _search_then_prove(run: Run, options: Options, crew: Crew) -> None:
 
 def _search_by_clock(run: Run, options: Options, crew: Crew) -> None:
     """A short, cool probe settles easy problems, and gives the bound a profit to aim at."""
-    fill_first(run, crew, run.clock.share(_FILL_SHARE), options.seed)
+    # The fill has its time even if the first allocation ran over: that alone can be a third of a fair plan.
+    fill_first(run, crew, Clock(_FILL_SHARE * run.clock.limit_s), options.seed)
     probe_s = min(_PROBE_SHARE * run.clock.limit_s, _PROBE_S_PER_TASK * len(run.problem.tables.targets) + 0.1)
     search(run, "probe", crew, Effort(Clock(min(probe_s, run.clock.left_s)), seed=options.seed, heat=0.3))
     if run.profit >= run.upper_bound * (1 - _NEARLY_THERE):

@@ -1,4 +1,5 @@
 import signal
+import time
 
 import pytest
 
@@ -210,3 +211,13 @@ def test_a_battery_that_runs_out_by_itself_is_bad_input():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         solve(generate_paper(400), **options)
+
+
+def test_the_plan_is_filled_even_if_the_first_allocation_takes_all_the_time(monkeypatch):
+    def use_up_the_time(run, *_, **__):
+        time.sleep(run.clock.left_s)
+
+    monkeypatch.setattr("cpaos.planning.hybrid.allocate_first", use_up_the_time)
+    schedule = solve(generate_paper(300), time_limit_s=1)
+    assert [stage.name for stage in schedule.stages] == ["fill", "earlier starts"]
+    assert schedule.profit > 0
