@@ -104,7 +104,7 @@ def growth(bench: Bench) -> None:
         for label, tasks, hours in (("base", 5000, 24), ("ten times the tasks", 50_000, 24), ("seven days", 5000, 168)):
             process = _solve(bench, _generated(bench, 10, tasks, mode, hours), "--time-limit", 5)
             bench.figure(f"{mode}s, {label}: microseconds a step on one core", _step_us(bench))
-            costs[label] = process.seconds - process.facts["runtime_s"], process.peak_gb
+            costs[label] = process.seconds - process.facts["times_s"]["search"], process.peak_gb
         base_s, base_gb = costs.pop("base")
         bench.figure(f"{mode}s, 10 × 5,000: seconds outside the search", base_s)
         for label, (seconds, peak_gb) in costs.items():
